@@ -1,0 +1,30 @@
+"""Refusing work that would not fit in memory, before it starts."""
+
+from pathlib import Path
+
+import psutil
+
+from precigraph.errors import TooLargeError
+
+_ALWAYS_FITS = 2**26
+
+
+def available_bytes() -> int:
+    """Free memory, which in a container is also bounded by the container's limit."""
+    free = int(psutil.virtual_memory().available)
+    try:
+        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
+    except (OSError, ValueError):
+        return free
+    return min(free, limit - int(psutil.Process().memory_info().rss))
+
+
+def require_dense(arrays: float, size: int, what: str) -> None:
+    """Raise unless `arrays` dense size × size matrices fit. `what` opens the message."""
+    needed = 8 * arrays * size**2
+    if needed > _ALWAYS_FITS and needed > (free := available_bytes()):
+        raise TooLargeError(
+            f"{what} needs about {needed / 1e9:.1f} GB for {size:,} linked variables, and "
+            f"{free / 1e9:.1f} GB is free. Use the D-trace model with the mars solver, a larger λ, "
+            "or keep only the most variable genes or columns."
+        )

@@ -1,0 +1,1 @@
+"""Models: what is minimised, and how a point is proved optimal."""

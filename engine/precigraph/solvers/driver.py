@@ -1,0 +1,181 @@
+"""Solving one λ: split into blocks, start each from the last solution, and join the results."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from precigraph.linalg import Array, cholesky, inverse
+from precigraph.memory import require_dense
+from precigraph.models.base import Block, Certificate, Problem, Separable
+from precigraph.solvers.monitor import HISTORY_COLUMNS, Budget, Monitor, Start
+from precigraph.solvers.registry import SOLVERS
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """One solved block, on the block's own scale."""
+
+    indices: Array
+    precision: sparse.csr_array
+    certificate: Certificate
+    history: Array
+    state: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solved λ, with all that the next λ may want to start from."""
+
+    lam: float
+    precision: sparse.csr_array
+    certificate: Certificate | None = None
+    history: Array = field(default_factory=lambda: np.empty((0, len(HISTORY_COLUMNS))))
+    pieces: tuple[Piece, ...] = ()
+    earlier: Point | None = None
+
+
+def check_memory(problem: Problem, lam: float, solver: str) -> None:
+    arrays = SOLVERS[solver].module().DENSE_ARRAYS
+    require_dense(arrays, problem.dense_size(lam), f"At λ = {lam:.4g} the solver {solver}")
+
+
+def solve_point(
+    problem: Problem, lam: float, solver: str, budget: Budget, previous: Point | None = None
+) -> Point:
+    """Solve `problem` at λ, warm-started from `previous`."""
+    problem.check_solvable(lam)
+    check_memory(problem, lam, solver)
+    deadline = time.perf_counter() + (budget.max_time or math.inf)
+    # Two solutions are enough to extrapolate from; older ones would only hold memory.
+    earlier = previous and replace(previous, earlier=None)
+    if not isinstance(problem, Separable):
+        everything = np.arange(problem.size)
+        start = _start(previous, everything, None)
+        piece = solve_block(problem, lam, solver, budget, start, deadline)
+        return Point(lam, piece.precision, piece.certificate, piece.history, (piece,), earlier)
+    pieces = []
+    for indices in problem.components(lam):
+        start = _start(previous, indices, problem.scale)
+        piece = solve_block(problem.block(indices), lam, solver, budget, start, deadline)
+        pieces.append(replace(piece, indices=indices))
+    return Point(lam, *_join(problem, lam, pieces), tuple(pieces), earlier)
+
+
+def solve_block(
+    block: Block,
+    lam: float,
+    solver: str,
+    budget: Budget,
+    start: Start | None = None,
+    deadline: float = math.inf,
+) -> Piece:
+    """Run one solver on one block, without splitting it."""
+    module = SOLVERS[solver].module()
+    monitor = Monitor(block, lam, budget, module.MAX_ITER, deadline)
+    state = module.solve(block, lam, start, monitor)
+    if monitor.best is None and start is not None:
+        monitor.offer(start.precision)
+    best = monitor.best
+    if best is None:
+        cold = sparse.diags_array(block.diagonal(lam), format="csr")
+        monitor.offer(best := cold)
+    precision = sparse.csr_array(best)
+    precision.eliminate_zeros()
+    history = np.array(monitor.rows, dtype=float).reshape(-1, len(HISTORY_COLUMNS))
+    return Piece(np.arange(block.size), precision, monitor.certificate, history, state)
+
+
+def _start(point: Point | None, indices: Array, scale: Array | None) -> Start | None:
+    if point is None:
+        return None
+    earlier = _start(point.earlier, indices, scale)
+    same = next((p for p in point.pieces if np.array_equal(p.indices, indices)), None)
+    if same is not None:
+        X = same.precision
+    elif scale is None:
+        X = point.precision
+    else:
+        X = _rescaled(point.precision[indices][:, indices], scale[indices])
+    return Start(point.lam, X, lambda: _inverse(point, indices, X), same and same.state, earlier)
+
+
+def _inverse(point: Point, indices: Array, X: sparse.csr_array) -> Array:
+    """X⁻¹, from the inverses that certified the pieces if each lies wholly inside `indices`."""
+    position = np.full(point.precision.shape[0], -1)
+    position[indices] = np.arange(len(indices))
+    parts = [(position[p.indices], p.certificate.inverse) for p in point.pieces]
+    parts = [(places, W) for places, W in parts if (places >= 0).any()]
+    if not point.pieces or any(W is None for _, W in parts) or _cut(point, indices, X):
+        factor = cholesky(X.toarray(), overwrite=True)
+        return np.diag(1.0 / X.diagonal()) if factor is None else inverse(factor, overwrite=True)
+    whole = np.diag(1.0 / X.diagonal())
+    for places, W in parts:
+        assert W is not None
+        inside = places >= 0
+        if inside.all() and len(places) == len(indices):
+            return W.copy()
+        whole[np.ix_(places[inside], places[inside])] = W if inside.all() else W[inside][:, inside]
+    return whole
+
+
+def _cut(point: Point, indices: Array, X: sparse.csr_array) -> bool:
+    """Whether an edge of `point` leaves `indices`, as it may when λ goes up."""
+    return bool(np.diff(point.precision.indptr)[indices].sum() != X.nnz)
+
+
+def _rescaled(X: sparse.csr_array, scale: Array) -> sparse.csr_array:
+    """D X D, exactly symmetric."""
+    factors = np.repeat(scale, np.diff(X.indptr)) * scale[X.indices]
+    return sparse.csr_array((X.data * factors, X.indices, X.indptr), shape=X.shape)
+
+
+def _join(
+    problem: Separable, lam: float, pieces: list[Piece]
+) -> tuple[sparse.csr_array, Certificate, Array]:
+    alone = np.ones(problem.size, dtype=bool)
+    rows, columns, values = [], [], []
+    for piece in pieces:
+        alone[piece.indices] = False
+        X = _rescaled(piece.precision, 1.0 / problem.scale[piece.indices])
+        rows.append(np.repeat(piece.indices, np.diff(X.indptr)))
+        columns.append(piece.indices[X.indices])
+        values.append(X.data)
+    singles = np.flatnonzero(alone)
+    diagonal = problem.diagonal(lam)[singles]
+    where = np.concatenate([*rows, singles]), np.concatenate([*columns, singles])
+    precision = sparse.csr_array(
+        (np.concatenate([*values, diagonal]), where), shape=(problem.size, problem.size)
+    )
+    # A lone variable at its optimum x adds 1 − log x.
+    offset = float((1.0 - np.log(diagonal)).sum() + 2.0 * np.log(problem.scale[~alone]).sum())
+    verdicts = [piece.certificate for piece in pieces]
+    gaps = [verdict.gap for verdict in verdicts if verdict.gap is not None]
+    certificate = Certificate(
+        objective=offset + sum(verdict.objective for verdict in verdicts),
+        residual=max((verdict.residual for verdict in verdicts), default=0.0),
+        gap=float(sum(gaps)) if len(gaps) == len(verdicts) else None,
+        positive_definite=all(verdict.positive_definite for verdict in verdicts),
+    )
+    return precision, certificate, _lockstep([piece.history for piece in pieces], offset)
+
+
+def _lockstep(histories: list[Array], offset: float) -> Array:
+    """One history for the whole problem, as if the blocks had taken their iterations in turn."""
+    histories = [history for history in histories if len(history)]
+    if not histories:
+        return np.array([[0.0, offset, 0.0, 0.0, 0.0]])
+    iterations = np.unique(np.concatenate([history[:, 0] for history in histories]))
+    iterations = iterations[iterations >= max(history[0, 0] for history in histories)]
+    joined = np.zeros((len(iterations), len(HISTORY_COLUMNS)))
+    joined[:, 0], joined[:, 1] = iterations, offset
+    for history in histories:
+        rows = history[np.searchsorted(history[:, 0], iterations, side="right") - 1]
+        joined[:, [1, 3, 4]] += rows[:, [1, 3, 4]]
+        joined[:, 2] = np.maximum(joined[:, 2], rows[:, 2])
+    return joined

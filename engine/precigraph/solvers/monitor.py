@@ -1,0 +1,100 @@
+"""What every solver shares: where it starts, when it stops, and the history that it leaves.
+
+A solver's loop ends each iteration with
+
+    if monitor.step(objective, residual, free) and monitor.offer(X):
+        return state
+
+`step` logs the solver's own figures and says when a check is worthwhile. `offer` has the model
+certify the matrix. The result is the best matrix offered, so no solver vouches for itself.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from scipy import sparse
+
+from precigraph.linalg import Array
+from precigraph.models.base import INVALID, Block, Certificate, Matrix
+from precigraph.progress import check_cancelled
+
+HISTORY_COLUMNS = ("iteration", "objective", "residual", "time", "free")
+
+
+@dataclass(frozen=True)
+class Budget:
+    """When to stop at one λ. With `trace`, a solver reports every iteration, even at a cost."""
+
+    tol: float
+    max_iter: int | None = None
+    max_time: float | None = None
+    trace: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The solution at a nearby λ, usually a larger one, on the block's variables and scale."""
+
+    lam: float
+    precision: sparse.csr_array
+    # Makes a fresh, dense inverse of `precision`; without factorising, if it was certified.
+    inverse: Callable[[], Array]
+    # What this solver returned there; None if it did not solve exactly these variables.
+    state: Any = None
+    # The solution before that one, to extrapolate from.
+    earlier: Start | None = None
+
+
+class Monitor:
+    """Watches one solve of one block."""
+
+    def __init__(
+        self, problem: Block, lam: float, budget: Budget, max_iter: int, deadline: float = math.inf
+    ) -> None:
+        self.tol, self.trace = budget.tol, budget.trace
+        self.iteration = 0
+        self.best: Matrix | None = None
+        self.certificate: Certificate = INVALID
+        # The verdict on the latest offer, which need not be the best.
+        self.latest: Certificate = INVALID
+        self.rows: list[tuple[float, ...]] = []
+        self._problem, self._lam = problem, lam
+        self._max_iter = budget.max_iter or max_iter
+        self._began, self._deadline = time.perf_counter(), deadline
+        self._free = 0
+
+    def expired(self) -> bool:
+        """Whether iterations or time have run out. Call it often: it also raises `Cancelled`."""
+        check_cancelled()
+        return self.iteration >= self._max_iter or time.perf_counter() >= self._deadline
+
+    def step(self, objective: float = math.nan, residual: float = math.nan, free: int = 0) -> bool:
+        """Count an iteration, and log it if it has figures. True means: offer a point now.
+
+        `free` is the number of pairs i < j that the iteration was free to move.
+        """
+        self.iteration += 1
+        self._free = free
+        if not math.isnan(objective):
+            self._log(objective, residual)
+        return self.expired() or residual <= self.tol
+
+    def offer(self, X: Matrix, dual: Any = None) -> bool:
+        """Certify X, and keep a copy if it is the best so far. True means: return now."""
+        self.latest = verdict = self._problem.certify(X, self._lam, dual)
+        if math.isfinite(verdict.objective):
+            self._log(verdict.objective, verdict.residual)
+            if self.best is None or verdict.residual < self.certificate.residual:
+                self.best, self.certificate = X.copy(), verdict
+        return self.certificate.residual <= self.tol or self.expired()
+
+    def _log(self, objective: float, residual: float) -> None:
+        if self.rows and self.rows[-1][0] == self.iteration:
+            self.rows.pop()
+        elapsed = time.perf_counter() - self._began
+        self.rows.append((self.iteration, objective, residual, elapsed, self._free))
