@@ -1,0 +1,186 @@
+"""Figures of the links between groups of variables, and of two tasks' networks compared."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, styled
+from precigraph_app.text import counted, plotly_text
+
+MAX_BLOCKS = 120
+MAX_POINTS = 3000
+
+_HEIGHT = 420
+_STATUS_COLOURS = {
+    "shared": POSITIVE,
+    "opposite": NEGATIVE,
+    "first only": PALETTE[2],
+    "second only": PALETTE[3],
+}
+
+
+def group_network(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
+    """Groups on a circle, so that they stay put as λ moves, joined by their strongest blocks."""
+    sizes = dict(sorted(Counter(labels).items()))
+    turn = 2 * np.pi * np.arange(len(sizes)) / len(sizes)
+    x, y = pd.Series(np.sin(turn), list(sizes)), pd.Series(np.cos(turn), list(sizes))
+    between = blocks[blocks["first"] != blocks["second"]].head(MAX_BLOCKS)
+    figure = go.Figure()
+    for row in between.iloc[::-1].to_dict("records"):
+        ends, share = [row["first"], row["second"]], row["strength"] / between["strength"].max()
+        figure.add_scatter(
+            x=np.linspace(*x[ends], 7),
+            y=np.linspace(*y[ends], 7),
+            mode="lines",
+            line={"width": 0.6 + 7 * share, "color": POSITIVE if row["mean"] >= 0 else NEGATIVE},
+            opacity=0.3 + 0.55 * share,
+            hovertemplate=_block_text(row) + "<extra></extra>",
+        )
+    counts = np.array(list(sizes.values()))
+    figure.add_scatter(
+        x=x.to_numpy(),
+        y=y.to_numpy(),
+        mode="markers+text" if len(sizes) <= 30 else "markers",
+        marker={
+            "size": 8 + min(26, 400 / len(sizes)) * np.sqrt(counts / counts.max()),
+            "color": MUTED,
+            "opacity": 1,
+            "line": {"width": 0},
+        },
+        text=[_short(name, 26).replace(" ", "<br>", len(name) > 12) for name in sizes],
+        textposition=[_outwards(*place) for place in zip(x, y, strict=True)],
+        hovertext=[f"{plotly_text(name)}<br>{counted(n, 'variable')}" for name, n in sizes.items()],
+        hoverinfo="text",
+        cliponaxis=False,
+    )
+    figure.update_xaxes(visible=False, range=[-1.6, 1.6])
+    figure.update_yaxes(visible=False, range=[-1.3, 1.3], scaleanchor="x")
+    return styled(figure, height=_HEIGHT).update_layout(showlegend=False)
+
+
+def block_matrix(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
+    """Every block's strength, on a root scale so that weak ones show. Empty cells are zero."""
+    names = sorted(set(labels))
+    place = {name: number for number, name in enumerate(names)}
+    strength = np.full((len(names), len(names)), np.nan)
+    text = np.full(strength.shape, "", dtype=object)
+    for row in blocks.to_dict("records"):
+        i, j = place[row["first"]], place[row["second"]]
+        strength[[i, j], [j, i]], text[[i, j], [j, i]] = row["strength"], _block_text(row)
+    top = blocks["strength"].max() if len(blocks) else 1.0
+    ticks = top * np.array([0.0, 0.1, 0.5, 1.0])
+    heatmap = go.Heatmap(
+        z=np.sqrt(strength),
+        zmin=0,
+        zmax=np.sqrt(top),
+        text=text,
+        hoverinfo="text",
+        hoverongaps=False,
+        xgap=1,
+        ygap=1,
+        colorscale=[[0, "rgba(43, 143, 208, 0.12)"], [1, POSITIVE]],
+        colorbar={
+            "title": "Strength",
+            "thickness": 10,
+            "tickvals": np.sqrt(ticks),
+            "ticktext": [f"{tick:.2g}" for tick in ticks],
+        },
+    )
+    shown = range(0, len(names), -(-len(names) // 25))
+    axis = {
+        "tickvals": list(shown),
+        "ticktext": [_short(names[number], 18) for number in shown],
+        "showgrid": False,
+        "zeroline": False,
+        "constrain": "domain",
+    }
+    figure = go.Figure(heatmap).update_xaxes(axis, tickangle=-40)
+    figure.update_yaxes(axis, autorange="reversed", scaleanchor="x")
+    return styled(figure, height=_HEIGHT)
+
+
+def task_scatter(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
+    """Each edge's partial correlation in one task against the other; the strongest, if many."""
+    size = np.maximum(edges["first"].abs(), edges["second"].abs())
+    shown, reach = edges.loc[size.nlargest(MAX_POINTS).index], 1.08 * max([*size, 1e-3])
+    titles = {
+        "shared": "Same sign",
+        "opposite": "Opposite signs",
+        "first only": f"Only {_short(first, 18)}",
+        "second only": f"Only {_short(second, 18)}",
+    }
+    figure = go.Figure()
+    figure.add_shape(
+        type="line", x0=-reach, y0=-reach, x1=reach, y1=reach, line_color=MUTED, line_width=1
+    )
+    for status, rows in shown.groupby("status", sort=False):
+        figure.add_scatter(
+            x=rows["first"],
+            y=rows["second"],
+            name=titles[str(status)],
+            mode="markers",
+            marker={"color": _STATUS_COLOURS[str(status)], "size": 5, "opacity": 0.7},
+            text=_edge_names(rows, 60),
+            hovertemplate="%{text}<br>%{x:.3f} against %{y:.3f}<extra></extra>",
+        )
+    figure.update_layout(showlegend=True)
+    return styled(figure, x=_short(first, 40), y=_short(second, 40), height=_HEIGHT)
+
+
+def task_dumbbells(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
+    """A line for each of these edges, from its partial correlation in one task to the other's."""
+    rows, gap = np.arange(len(edges)), np.full(len(edges), np.nan)
+    figure = go.Figure()
+    figure.add_scatter(
+        x=np.column_stack([edges["first"], edges["second"], gap]).ravel(),
+        y=np.repeat(rows, 3),
+        mode="lines",
+        line={"color": MUTED, "width": 1.5},
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    styles = (
+        ("first", first, PALETTE[2], "circle", 12),
+        ("second", second, PALETTE[3], "diamond", 8),
+    )
+    for column, task, colour, symbol, size in styles:
+        figure.add_scatter(
+            x=edges[column],
+            y=rows,
+            name=_short(task, 24),
+            mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": size},
+            text=_edge_names(edges, 60),
+            hovertemplate="%{text}<br>%{x:.3f}",
+        )
+    figure.update_xaxes(rangemode="tozero", zeroline=True)
+    figure.update_yaxes(
+        tickvals=rows, ticktext=_edge_names(edges, 12), autorange="reversed", zeroline=False
+    )
+    return styled(figure, x="Partial correlation", height=_HEIGHT)
+
+
+def _block_text(row: dict) -> str:
+    first, second = plotly_text(row["first"]), plotly_text(row["second"])
+    title = f"Within {first}" if first == second else f"{first} – {second}"
+    return (
+        f"{title}<br>strength {row['strength']:.3g}, mean {row['mean']:+.3g}"
+        f"<br>{row['edges']:,} of {counted(row['pairs'], 'pair')} linked"
+    )
+
+
+def _edge_names(edges: pd.DataFrame, limit: int) -> list[str]:
+    ends = zip(edges["source"], edges["target"], strict=True)
+    return [f"{_short(source, limit)} – {_short(target, limit)}" for source, target in ends]
+
+
+def _short(name: str, limit: int) -> str:
+    return plotly_text(name if len(name) <= limit else name[: limit - 1] + "…")
+
+
+def _outwards(x: float, y: float) -> str:
+    vertical = "top" if y > 0.5 else "bottom" if y < -0.5 else "middle"
+    return f"{vertical} {'right' if x > 0.2 else 'left' if x < -0.2 else 'center'}"

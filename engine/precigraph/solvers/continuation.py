@@ -1,0 +1,74 @@
+"""Where `adm` and `ppa` start at a new λ: on the curve through the last few solutions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from precigraph.models.base import Block
+from precigraph.models.composite import Composite, GroupedProblem, Iterate
+from precigraph.models.layout import Layout
+from precigraph.solvers.monitor import Start
+
+_POINTS_KEPT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """What one λ hands to the next."""
+
+    layout: Layout
+    # The latest solutions with their λ, newest first.
+    points: tuple[tuple[float, Iterate], ...] = ()
+    sigma: float = 1.0
+    # The certificate's residual, as a multiple of the solver's own cheap estimate of it.
+    optimism: float = 1.0
+    # What the latest solve cost, by kind of step.
+    work: dict[str, int] = field(default_factory=dict)
+
+    def including(self, lam: float, solution: Iterate) -> Trail:
+        return replace(self, points=((lam, solution), *self.points[: _POINTS_KEPT - 1]))
+
+
+def resume(form: Composite, start: Start | None) -> Trail:
+    """The previous trail; or, if the blocks have changed, one rebuilt from the matrices alone."""
+    if start is None:
+        return Trail(form.layout)
+    trail = start.state if isinstance(start.state, Trail) else Trail(Layout(0, []))
+    if trail.points and form.layout.has_blocks(trail.layout.blocks):
+        return trail
+    points = []
+    for known in filter(None, (start, start.earlier)):
+        x, W = form.layout.gather(known.precision)[0], np.empty(form.layout.length)
+        if math.isfinite(form.layout.log_det(x, W)):
+            points.append((known.lam, Iterate(x, W - form.S, np.zeros(form.n_constraints))))
+    return replace(trail, layout=form.layout, points=tuple(points))
+
+
+def first_guess(problem: Block, form: Composite, lam: float, trail: Trail) -> Iterate:
+    if isinstance(problem, GroupedProblem) and (known := problem.empty_graph(lam)):
+        return known
+    if not trail.points:
+        identity = np.zeros(form.layout.length)
+        identity[form.layout.diagonal] = 1.0
+        U = identity - form.S
+        return Iterate(identity, U - form.penalty.prox(U, lam), np.zeros(form.n_constraints))
+    factors = _lagrange(lam, [known for known, _ in trail.points])
+    x, U, mu = (
+        sum(f * getattr(point, part) for f, (_, point) in zip(factors, trail.points, strict=False))
+        for part in ("x", "U", "mu")
+    )
+    return Iterate(x, U, mu)
+
+
+def _lagrange(lam: float, known: list[float]) -> list[float]:
+    """Factors that extrapolate to λ, from as many points as do not magnify errors too much."""
+    for count in range(len(known), 1, -1):
+        nodes = known[:count]
+        if len(set(nodes)) == count:
+            factors = [math.prod((lam - b) / (a - b) for b in nodes if b != a) for a in nodes]
+            if sum(map(abs, factors)) <= 2**count + 1:
+                return factors
+    return [1.0]

@@ -1,0 +1,92 @@
+import math
+
+import numpy as np
+import pytest
+
+import precigraph as pg
+from precigraph.solvers import log_det_prox
+from reference_groups import NORMS, SOLVERS, pair_mask, small_data, solve_multitask
+
+TASKS = ["well"] * 20 + ["ill"] * 15 + ["cured"] * 5
+PRIORS = {
+    "weights": np.add.outer(*[np.linspace(0.2, 1.2, 6)] * 2) * ~pair_mask((0, 5)),
+    "zeros": pair_mask((1, 2)),
+}
+
+
+@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize(("standardize", "priors"), [(True, {}), (False, PRIORS)])
+def test_agrees_with_cvxpy(norm, standardize, priors):
+    data = small_data(standardize=standardize, sample_labels=TASKS)
+    model, names = pg.MultiTask(norm, **priors), sorted(set(TASKS))
+    parts = [data.samples[np.equal(TASKS, name)].T for name in names]
+    covariances = [np.corrcoef(part) if standardize else np.cov(part, bias=True) for part in parts]
+    lam = 0.3 * model.bind(data).lambda_max()
+    objective, matrices = solve_multitask(covariances, lam, norm, **priors)
+    for solver in SOLVERS:
+        estimate = pg.fit(data, model, lam, solver)
+        assert list(estimate.tasks) == names
+        assert estimate.objective == pytest.approx(objective, abs=1e-4)
+        for task, X in zip(estimate.tasks.values(), matrices, strict=True):
+            np.testing.assert_allclose(task.precision.toarray(), X, atol=1e-3)
+            assert np.array_equal(task.precision.toarray() != 0, np.abs(X) > 1e-6)
+
+
+@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("priors", [{}, PRIORS])
+def test_lambda_max_is_where_the_last_penalised_edge_goes(norm, priors):
+    data, model = small_data(sample_labels=TASKS), pg.MultiTask(norm, **priors)
+    top = model.bind(data).lambda_max()
+    at, below = pg.fit_path(data, model, [top, 0.98 * top])
+    assert at.n_edges == bool(priors) < below.n_edges
+
+
+@pytest.mark.parametrize("norm", [2, math.inf])
+def test_a_path_shares_one_pattern_and_decomposes_one_task_at_a_time(norm, monkeypatch):
+    sizes = []
+
+    def eigh(block):
+        sizes.append(len(block))
+        return np.linalg.eigh(block)
+
+    monkeypatch.setattr(log_det_prox, "eigh", eigh)
+    samples = pg.simulate("chain", p=70, n=40).samples
+    data, model = pg.Dataset.from_samples(samples, sample_labels=TASKS), pg.MultiTask(norm)
+    path = pg.fit_path(data, model, n_lambdas=6)
+    assert min(sizes) < max(sizes) == 70
+    for estimate in path:
+        for task in estimate.tasks.values():
+            assert np.array_equal(task.precision.indices, estimate.precision.indices)
+    resumed = pg.fit(data, model, path[3].lam, start=path[3])
+    assert resumed.history["iteration"].max() <= 3
+    assert resumed.objective == pytest.approx(path[3].objective, rel=1e-6)
+
+
+def test_links_of_opposite_sign_stay_in_the_summary():
+    half = small_data().samples[:, :2]
+    data = pg.Dataset.from_samples(
+        np.vstack([half, half * [1, -1]]), sample_labels=["a"] * 40 + ["b"] * 40
+    )
+    estimate = pg.fit(data, pg.MultiTask(), 0.01)
+    assert estimate.tasks["a"].precision[0, 1] == pytest.approx(
+        -estimate.tasks["b"].precision[0, 1]
+    )
+    assert estimate.n_edges == 1
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        (None, "needs labels on the samples"),
+        (["a"] * 40, "two or more tasks"),
+        (["a"] * 38 + ["rare"] * 2, "too few samples: 'rare' has 2"),
+    ],
+)
+def test_unusable_tasks_are_explained(labels, message):
+    with pytest.raises(pg.InputError, match=message):
+        pg.fit(small_data(sample_labels=labels), pg.MultiTask(), 0.3)
+
+
+def test_a_singular_task_without_a_penalty_is_named():
+    with pytest.raises(pg.NoSolutionError, match="cured"):
+        pg.fit(small_data(sample_labels=TASKS), pg.MultiTask(), 0.0)
