@@ -1,0 +1,80 @@
+"""From a file of any format to a frame, or to the plain rows of a small side file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from precigraph.data.reading import arrays, typed
+from precigraph.data.reading.cells import EMPTY, Cells, from_rows
+from precigraph.data.reading.decoding import decode
+from precigraph.data.reading.delimited import split_cells, split_lines
+from precigraph.data.reading.findings import Findings
+from precigraph.data.reading.frame import Frame, find_frame
+from precigraph.data.reading.genomics import read_expression
+from precigraph.data.reading.options import ReadOptions
+from precigraph.data.reading.source import SAVE_AS, unpack
+from precigraph.data.reading.workbook import read_sheet
+from precigraph.errors import Cancelled, InputError
+
+_BINARY = {
+    "parquet": typed.read_parquet,
+    "h5ad": typed.read_h5ad,
+    "npy": arrays.read_npy,
+    "npz": arrays.read_npz,
+    "mat": arrays.read_mat,
+    "mat-hdf5": arrays.read_mat_hdf5,
+}
+_CORNER_ROWS, _CORNER_COLUMNS = 30, 12
+
+
+def read_frame(content: bytes, options: ReadOptions, found: Findings) -> Frame:
+    form, content = unpack(content)
+    found.used["format"] = form
+    if form in _BINARY:
+        with _damage_explained(form):
+            return _BINARY[form](content, options, found)
+    if form == "workbook":
+        with _damage_explained(form):
+            cells = read_sheet(content, options, found)
+    else:
+        lines = split_lines(decode(content, options.encoding, found))
+        del content
+        if frame := read_expression(lines, options, found):
+            return frame
+        cells = from_rows(split_cells(lines, options, found), options.missing_values)
+        del lines
+    for at in range(min(cells.height, _CORNER_ROWS)):
+        found.corner[int(cells.lines[at])] = cells.text(at, slice(_CORNER_COLUMNS))
+    return find_frame(cells, "row" if form == "workbook" else "line", options, found)
+
+
+def read_rows(content: bytes, found: Findings) -> tuple[list[str] | None, Cells]:
+    """A list of labels or pairs: its column names where the format has them, and its cells."""
+    form, plain = unpack(content)
+    if form in _BINARY:
+        frame = read_frame(content, ReadOptions(), found)
+        return frame.header, frame.body
+    if form == "workbook":
+        with _damage_explained(form):
+            cells = read_sheet(plain, ReadOptions(), found)
+    else:
+        lines = split_lines(decode(plain, None, found))
+        cells = from_rows(split_cells(lines, ReadOptions(), found))
+    filled = cells.kind != EMPTY
+    if not filled.any():
+        raise InputError("The file has no cells with anything in them. Check how it was saved.")
+    cells = cells.rows(filled.any(axis=1)).columns(filled.any(axis=0))
+    return None, cells.rows([not text.startswith("# ") for text in cells.column(0)])
+
+
+@contextmanager
+def _damage_explained(form: str) -> Iterator[None]:
+    """Each library has exceptions of its own for a broken file, and some have no common base."""
+    try:
+        yield
+    except (InputError, Cancelled, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"The file starts like a {form.removesuffix('-hdf5')} file, but is damaged, cut short "
+            f"or locked with a password. {SAVE_AS}"
+        ) from error
