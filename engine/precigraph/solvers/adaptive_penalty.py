@@ -25,7 +25,7 @@ _PENALTY_GROWTH = 2.0
 # The first β, as a multiple of the largest eigenvalue of the starting precision matrix.
 _HEADROOM = 3.0
 _MOST_ITERATIONS_UNCHECKED = 100
-# With less of X than this off its support, only rounding is left.
+# A leak this small is only rounding.
 _NO_LEAK = 1e-15
 
 
@@ -81,7 +81,7 @@ class _Judge:
 
     def finished(self, point: DualPoint) -> bool:
         monitor, support = self._monitor, point.support & self._allowed
-        expired = monitor.step(free=(np.count_nonzero(support) - len(support)) // 2)
+        expired = monitor.step(free=int(np.count_nonzero(support) - len(support)) // 2)
         candidate = point.needs is None and np.array_equal(support, point.support)
         hopeful = candidate and point.leak <= self._leak_to_reach
         overdue = monitor.iteration - self._checked_at >= _MOST_ITERATIONS_UNCHECKED

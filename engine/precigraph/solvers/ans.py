@@ -14,7 +14,7 @@ from precigraph.linalg import Array, inner
 from precigraph.models.box import BoxProblem
 from precigraph.solvers.adaptive_penalty import solve_with
 from precigraph.solvers.monitor import Monitor, Start
-from precigraph.solvers.smooth_dual import DualPoint, SmoothDual
+from precigraph.solvers.smooth_dual import DualPoint, SmoothDual, is_below, largest_eigenvalue
 
 MAX_ITER = 20_000
 DENSE_ARRAYS = 18
@@ -44,7 +44,7 @@ def _adaptive_nesterov(dual: SmoothDual, point: DualPoint, _: Monitor) -> Iterat
 def _better_beta(dual: SmoothDual, point: DualPoint, test_slack: bool) -> float | None:
     """Steps 1a and 1b: a β just above the largest eigenvalue of X, if the present one is not."""
     if point.needs is None:
-        slack = test_slack and dual.stays_below(point, _SLACK * dual.beta)
+        slack = test_slack and is_below(point.X, _SLACK * dual.beta)
         return _MARGIN * point.largest_eigenvalue if slack else None
     if point.needs <= _LARGEST_RISE * dual.beta:
         return dual.beta * _MARGIN ** (1 + math.floor(math.log(point.needs / dual.beta, _MARGIN)))
@@ -53,15 +53,26 @@ def _better_beta(dual: SmoothDual, point: DualPoint, test_slack: bool) -> float 
 
 
 def _nesterov(dual: SmoothDual, point: DualPoint) -> Iterator[DualPoint]:
-    """Steps 3 to 5 at a fixed β, until momentum points uphill."""
-    step = dual.beta**-2
+    """Steps 3 to 5 at a fixed β, until momentum points uphill or the step is no longer safe."""
+    ceiling = _ceiling(dual, point.X)
+    step = dual.beta**-2 if ceiling is None else 1.0 / np.outer(ceiling, ceiling)
     aggregate, previous, k = point.Z.copy(), point.Z, 0
     while True:
         descent = dual.project(point.Z + step * point.X)
-        if inner(descent - point.Z, descent - previous) < 0.0:
+        if inner((descent - point.Z) / step, descent - previous) < 0.0:
             yield dual.at(descent)
             return
         aggregate += (step * (k + 1) / 2) * point.X
         Z = descent + (2 / (k + 3)) * (dual.project(aggregate.copy()) - descent)
         point, previous, k = dual.at(Z), descent, k + 1
         yield point
+        if ceiling is not None and not is_below(point.X, ceiling):
+            return
+
+
+def _ceiling(dual: SmoothDual, X: Array) -> Array | None:
+    """A diagonal matrix above X, to stand for βI where bounds keep variances far from equal."""
+    variances, diagonal = dual.S.diagonal(), X.diagonal()
+    if variances.max() < 2.0 * variances.min():
+        return None
+    return 1.2 * largest_eigenvalue(X / np.sqrt(np.outer(diagonal, diagonal))) * diagonal

@@ -21,11 +21,14 @@ _EPSILON = 1e-15
 class Iterate:
     """A positive definite X that meets the constraints, with W = X⁻¹.
 
-    `x`, `gradient` (of the smooth part, S − W) and `penalty` (λ w_ij) are vectors on `free`.
+    `x`, `gradient` (of the smooth part, S − W) and `penalty` (λ w_ij) are vectors on `free`. A zero
+    entry is free if its gradient is within `margin`, or within the residual if less, of its penalty.
     """
 
-    def __init__(self, problem: BoxProblem, lam: float, start: Start | None) -> None:
-        self._problem, self._penalty = problem, problem.penalty(lam)
+    def __init__(
+        self, problem: BoxProblem, lam: float, start: Start | None, margin: float = 0.0
+    ) -> None:
+        self._problem, self._penalty, self._margin = problem, problem.penalty(lam), margin
         if lam == 0:
             self._penalty[~problem.forbidden] = 0.0
         self.objective, self._moved = np.inf, 0
@@ -98,9 +101,9 @@ class Iterate:
         return True
 
     def _find_free_set(self) -> None:
-        S, nonpositive = self._problem.S, self._problem.nonpositive
-        mask, self.residual = _scan(S, self.W, self.X, self._penalty, nonpositive)
-        self._use(mask)
+        problem = self._problem
+        pull, self.residual = _scan(problem.S, self.W, self.X, self._penalty, problem.nonpositive)
+        self._use(pull > -min(self._margin, self.residual))
 
     def _use(self, mask: Array) -> None:
         self.free = free = FreeSet.of(mask)
@@ -114,8 +117,6 @@ class Iterate:
             return
         X = start.precision.toarray()
         X[self._problem.forbidden] = 0.0
-        if self._problem.nonpositive:
-            X = np.minimum(X, np.diag(X.diagonal()))
         yield X
         if start.earlier is not None and start.earlier.lam != start.lam:
             ratio = (lam - start.lam) / (start.lam - start.earlier.lam)
@@ -125,15 +126,15 @@ class Iterate:
 
 @njit(cache=True, nogil=True)
 def _scan(S: Array, W: Array, X: Array, penalty: Array, nonpositive: bool) -> tuple[Array, float]:
-    """The free entries, and the largest entry of the minimum-norm subgradient."""
-    free, residual = np.empty(S.shape, dtype=np.bool_), 0.0
+    """How hard each entry is pulled from zero (∞ if it is away already), and the residual."""
+    pulls, residual = np.empty(S.shape, dtype=np.float32), 0.0
     for i in range(len(S)):
         for j in range(len(S)):
             x, gradient = X[i, j], S[i, j] - W[i, j]
             pull = (gradient if nonpositive else abs(gradient)) - penalty[i, j]
-            free[i, j] = abs(x) > _EPSILON or pull > 0.0 or i == j
+            pulls[i, j] = np.inf if abs(x) > _EPSILON or i == j else pull
             if x != 0.0:
                 pull = abs(gradient + np.sign(x) * penalty[i, j])
             if pull > residual:
                 residual = pull
-    return free, residual
+    return pulls, residual

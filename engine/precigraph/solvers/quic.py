@@ -21,6 +21,8 @@ from precigraph.solvers.primal import Iterate
 MAX_ITER = 200
 DENSE_ARRAYS = 9
 
+# The paper's ε: entries that the step itself may pull from zero must be free to take it.
+_MARGIN = 0.01
 _MAX_SWEEPS = 200
 # Sweeps in which the lasso's violation should fall tenfold.
 _PATIENCE = 4
@@ -32,7 +34,7 @@ _WORK_BETWEEN_POLLS = 5e7
 
 
 def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor) -> None:
-    point = Iterate(problem, lam, start)
+    point = Iterate(problem, lam, start, _MARGIN)
     if point.settled(monitor):
         return
     rng = np.random.default_rng(0)

@@ -17,7 +17,7 @@ from precigraph.linalg import Array, cholesky, eigh, gram, inverse, log_det
 from precigraph.models.bounds import bounded_maximiser
 from precigraph.models.box import BoxProblem
 
-# A stage ends, and β or ρ may be raised, when this share of X lies off the support.
+# A stage ends, and β or ρ may be raised, once the leak is this small.
 _STAGE_ACCURACY = 1e-2
 
 
@@ -35,7 +35,7 @@ class DualPoint:
 
     @cached_property
     def _split(self) -> tuple[Array, float]:
-        return _support(self.Z, self.X, self.rho, self.beta**-2)
+        return _support(self.Z, self.X, self.rho, self.beta**2)
 
     @property
     def support(self) -> Array:
@@ -44,7 +44,7 @@ class DualPoint:
 
     @property
     def leak(self) -> float:
-        """The share of X, in Frobenius norm, that lies off the support. It is 0 at a minimum."""
+        """The projected gradient, which is mostly X off its support, as a share of all of X."""
         return self._split[1]
 
     @property
@@ -66,7 +66,7 @@ class SmoothDual:
         self._clipped = False
 
     def set_beta(self, beta: float) -> None:
-        self.beta = float(np.clip(beta, self.alpha, min(self.beta_limit, 1e100)))
+        self.beta = float(np.clip(beta, self.alpha, min(self.beta_limit, 1e50)))
 
     def project(self, Z: Array) -> Array:
         """Move Z into the box, in place. As X_ii > 0, the diagonal belongs at its upper limit."""
@@ -76,11 +76,10 @@ class SmoothDual:
     def at(self, Z: Array) -> DualPoint:
         W = self.S + Z
         # While no eigenvalue is clipped X is W⁻¹, which costs a fifth of an eigendecomposition.
-        if not self._clipped and self._within(W, self.alpha, self.beta):
-            factor = cholesky(W)
-            if factor is not None:
-                value = -log_det(factor) - len(W)
-                X = inverse(factor, overwrite=True)
+        if not self._clipped and (factor := cholesky(W)) is not None:
+            value = -log_det(factor) - len(W)
+            X = inverse(factor, overwrite=True)
+            if is_below(X, self.beta) and (self.alpha == 0.0 or is_below(W, 1.0 / self.alpha)):
                 return DualPoint(Z, value, X, self.rho, self.beta, None)
         gamma, vectors = eigh(W)
         x, value = bounded_maximiser(gamma, self.alpha, self.beta)
@@ -91,25 +90,18 @@ class SmoothDual:
             needs = min(1.0 / gamma[0] if gamma[0] > 0.0 else np.inf, self.beta_limit)
         return DualPoint(Z, value, gram(vectors * np.sqrt(x)), self.rho, self.beta, needs)
 
-    def stays_below(self, point: DualPoint, beta: float) -> bool:
-        """Whether X ≺ βI, by one factorisation."""
-        return beta > self.alpha and self._within(self.S + point.Z, 0.0, beta)
 
-    @staticmethod
-    def _within(W: Array, alpha: float, beta: float) -> bool:
-        """Whether αI ≺ W⁻¹ ≺ βI."""
-        if cholesky(_shifted(W.copy(), -1.0 / beta), overwrite=True) is None:
-            return False
-        return alpha == 0.0 or cholesky(_shifted(-W, 1.0 / alpha), overwrite=True) is not None
+def is_below(A: Array, ceiling: float | Array) -> bool:
+    """Whether A ≺ diag(ceiling): by Gershgorin's discs if they tell, else by a factorisation."""
+    if (np.abs(A).sum(axis=1) < ceiling).all():
+        return True
+    difference = -A
+    difference[np.diag_indices_from(A)] += ceiling
+    return cholesky(difference, overwrite=True) is not None
 
 
 def largest_eigenvalue(X: Array) -> float:
     return float(eigvalsh(X, check_finite=False, driver="ev")[-1])
-
-
-def _shifted(A: Array, shift: float) -> Array:
-    A.ravel()[:: len(A) + 1] += shift
-    return A
 
 
 @njit(cache=True, nogil=True)
@@ -121,12 +113,13 @@ def _clip(Z: Array, rho: Array) -> None:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _support(Z: Array, X: Array, rho: Array, step: float) -> tuple[Array, float]:
+def _support(Z: Array, X: Array, rho: Array, inverse_step: float) -> tuple[Array, float]:
     support, off, total = np.empty(Z.shape, dtype=np.bool_), 0.0, 0.0
     for i in range(len(Z)):
         for j in range(len(Z)):
             x = X[i, j]
-            support[i, j] = (Z[i, j] if x > 0.0 else -Z[i, j]) + step * abs(x) >= rho[i, j]
-            off += 0.0 if support[i, j] else x * x
+            room = (rho[i, j] - (Z[i, j] if x > 0.0 else -Z[i, j])) * inverse_step
+            support[i, j] = abs(x) >= room
+            off += min(abs(x), room) ** 2
             total += x * x
     return support, np.sqrt(off / total)
