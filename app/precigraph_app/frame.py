@@ -1,0 +1,89 @@
+"""What surrounds every page: the menu, the sidebar, notices and the link in the address bar."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from precigraph_app import navigation
+from precigraph_app.jobs import Jobs
+from precigraph_app.link import read_link, write_link
+from precigraph_app.path_jobs import data_job, path_job
+from precigraph_app.settings import sample_settings
+from precigraph_app.sidebar.data import data_section, open_upload
+from precigraph_app.sidebar.model import model_section
+from precigraph_app.sidebar.preparation import preparation_section
+from precigraph_app.sidebar.prior import prior_section
+from precigraph_app.sidebar.solver import expert_section, solver_section
+from precigraph_app.state import STATE_KEY, State, current_state
+from precigraph_app.text import markdown_text
+from precigraph_app.widgets.boundary import boundary
+
+_STYLE = Path(__file__).with_name("style.css")
+_SIDEBAR = (
+    data_section,
+    preparation_section,
+    model_section,
+    prior_section,
+    solver_section,
+    expert_section,
+)
+
+
+def draw() -> None:
+    """Draw the whole dashboard for the current visitor."""
+    st.set_page_config("Precigraph", layout="wide", initial_sidebar_state=300)
+    st.html(_STYLE)
+    page = navigation.requested_page()
+    state = current_state() if STATE_KEY in st.session_state else _welcome()
+    _held_while_connected(state.jobs)
+    # One container holds whatever comes and goes, so that the page under it keeps its place.
+    messages = st.container(key="room-for-notices")
+    with messages, st.spinner("Preparing the data…"):
+        state.settle()
+        open_upload(state)
+    with st.sidebar:
+        for section in _SIDEBAR:
+            with boundary():
+                section(state)
+    with boundary():
+        page.run()
+    with messages:
+        _notices(state)
+    _update_link(state)
+    st.container(key="page-drawn").empty()
+
+
+def prepare_opening_view() -> None:
+    """Start the work that the first visitor will ask for."""
+    jobs, settings = Jobs(), sample_settings()
+    loading = data_job(jobs, settings)
+    loading.wait()
+    if loading.result is not None:
+        path_job(jobs, settings, loading.result)
+
+
+def _welcome() -> State:
+    state, link = current_state(), read_link(st.query_params.to_dict())
+    state.request(link.settings, link.lam)
+    state.notices.extend(link.notices)
+    return state
+
+
+@st.cache_resource(scope="session", on_release=Jobs.abandon, show_spinner=False)
+def _held_while_connected(_jobs: Jobs) -> Jobs:
+    """Streamlit releases this when the visitor's tab closes, which ends their work."""
+    return _jobs
+
+
+def _notices(state: State) -> None:
+    if state.notices:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.warning("  \n".join(map(markdown_text, state.notices)), icon=":material/warning:")
+            st.button("Dismiss", key="dismiss", on_click=state.notices.clear)
+
+
+def _update_link(state: State) -> None:
+    untouched = state.settings == sample_settings() and state.chosen_lam is None
+    query = {} if untouched else write_link(state.settings, state.chosen_lam)
+    if query != st.query_params.to_dict():
+        st.query_params.from_dict(query)

@@ -1,0 +1,1 @@
+"""The sections under the network on the Explore page."""

@@ -1,0 +1,105 @@
+"""The sortable table of edges, and the selected node's neighbours."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from precigraph.estimate import Estimate
+from precigraph.graph.nodes import neighbours
+from precigraph_app.state import State
+from precigraph_app.text import counted, markdown_text
+
+_MOST_ROWS = 50_000
+_COLUMNS: dict[str, Any] = {
+    "name": "Name",
+    "label": "Label",
+    "description": "Description",
+    "source": "Source",
+    "target": "Target",
+    "partial_correlation": st.column_config.NumberColumn("Partial correlation", format="%.4f"),
+    "precision": st.column_config.NumberColumn("Precision", format="%.4g"),
+    "frequency": st.column_config.ProgressColumn(
+        "Frequency",
+        format="%.2f",
+        min_value=0,
+        max_value=1,
+        help="The share of bootstrap resamples that have this edge",
+    ),
+    "lower": st.column_config.NumberColumn("Lower", format="%.4f"),
+    "upper": st.column_config.NumberColumn("Upper", format="%.4f"),
+}
+
+
+def render(state: State, estimate: Estimate, min_frequency: float) -> None:
+    """Draw both tables side by side."""
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        _edges(state, estimate, min_frequency)
+    with right:
+        _neighbours(estimate, state.selected)
+
+
+def edge_table(state: State, estimate: Estimate) -> pd.DataFrame:
+    """Return the edges, with their bootstrap frequencies once there are some."""
+    bootstrap = state.bootstrap
+    if bootstrap is not None and bootstrap.estimate is estimate:
+        return bootstrap.edges()
+    table = estimate.edges()
+    if bootstrap is None or table.empty:
+        return table
+    names = pd.Index(estimate.data.names)
+    i, j = names.get_indexer(table["source"]), names.get_indexer(table["target"])
+    return table.assign(frequency=np.ravel(bootstrap.frequency[i, j]))
+
+
+def _edges(state: State, estimate: Estimate, min_frequency: float) -> None:
+    table = edge_table(state, estimate)
+    caption = f"**{counted(len(table), 'edge')}** at λ = {estimate.lam:.4g}."
+    if state.bootstrap is not None and "frequency" in table:
+        table = table[table["frequency"] >= min_frequency]
+        caption += f" Frequencies are from the bootstrap at λ = {state.bootstrap.lam:.4g}"
+        caption += f"; {len(table):,} reach {min_frequency:.0%}." if min_frequency else "."
+    if len(table) > _MOST_ROWS:
+        table = table.head(_MOST_ROWS)
+        caption += f" The strongest {_MOST_ROWS:,} are listed; the download has them all."
+    st.markdown(caption)
+    if table.empty:
+        return
+
+    def forbid() -> None:
+        row = table.iloc[st.session_state["forbid-edge"].row]
+        state.change(model=state.wanted.model.forbidding((row["source"], row["target"])))
+        state.go_to(estimate.lam)
+
+    columns = dict(_COLUMNS)
+    if state.settings.model.takes("zeros"):
+        table = table.assign(forbid="Forbid")
+        columns["forbid"] = st.column_config.ButtonColumn(
+            "",
+            help="Forbid this edge, and solve the path again",
+            type="tertiary",
+            on_click=forbid,
+            key="forbid-edge",
+        )
+    st.dataframe(table, hide_index=True, column_config=columns, key="edges", alt="Edges")
+
+
+def _neighbours(estimate: Estimate, name: str | None) -> None:
+    if name is None:
+        st.markdown("**Neighbours**")
+        st.caption("Click a node in the network, or search for one, to list its neighbours.")
+        return
+    table = neighbours(estimate, name)
+    st.markdown(f"**{markdown_text(name)}** has {counted(len(table), 'neighbour')}.")
+    if not table.empty:
+        first = ["name", "partial_correlation"]
+        st.dataframe(
+            table,
+            hide_index=True,
+            column_order=[*first, *table.columns.drop(first)],
+            column_config=_COLUMNS,
+            key="neighbours",
+            alt="Neighbours of the selected node",
+        )

@@ -1,0 +1,74 @@
+"""What Explore says around the explorer: the data and model, progress, marks and remarks."""
+
+import streamlit as st
+
+from precigraph.estimate import Estimate
+from precigraph.selection import RULES
+from precigraph_app import navigation
+from precigraph_app.settings import FileSource, SavedSource
+from precigraph_app.sidebar.prior import summary
+from precigraph_app.state import State
+from precigraph_app.text import counted, markdown_text
+from precigraph_app.widgets.progress import watch
+
+# Fixed, so that the network does not move when a progress bar comes or goes.
+_HEIGHT = 52
+
+
+def render(state: State) -> None:
+    """Name what is shown, beside the progress of the path or of a typed λ."""
+    job = state.solve()
+    with st.container(
+        horizontal=True, vertical_alignment="center", wrap=False, height=_HEIGHT, border=False
+    ):
+        st.markdown(_title(state), wrap=False, width="stretch")
+        exact = state.solve_chosen() if job.wait(0.15) or job.result else None
+        if exact is not None and exact.wait(0.5):
+            state.receive_chosen(exact)
+        elif exact is not None:
+            watch(exact, f"Solving λ = {state.chosen_lam:g}", patience=0)
+            if not exact.running:
+                st.rerun()
+        if job.running or job.stopped:
+            watch(job, "Solving the path", patience=0)
+    with st.container(key="room-for-errors"):
+        if job.error is not None:
+            st.error(markdown_text(job.error), icon=":material/error:")
+        for warning in state.data.warnings:
+            st.warning(markdown_text(warning), icon=":material/lightbulb:")
+
+
+def nothing_yet(state: State) -> None:
+    """Fill the place of the explorer while there is no point to show."""
+    if state.solve().running:
+        st.skeleton(height=560)
+    else:
+        st.caption("There is no network to show. Change the data or the model in the sidebar.")
+        st.page_link(navigation.page("data"), label="See the data as it was understood")
+
+
+def marks(state: State) -> dict[str, float]:
+    """Return each rule's λ by title. Those from the Choose λ page override the automatic ones."""
+    solved = state.solve().result
+    automatic = {
+        RULES[rule].title + (" (at the end)" if choice.at_end else ""): choice.lam
+        for rule, choice in (solved.choices.items() if solved else ())
+        if not any(title.startswith(RULES[rule].title) for title in state.marks)
+    }
+    return automatic | state.marks
+
+
+def remarks(estimate: Estimate) -> None:
+    """Show what the engine has to say about this point."""
+    with st.container(key="room-for-remarks"):
+        if estimate.notes:
+            st.caption(markdown_text(" ".join(estimate.notes)))
+
+
+def _title(state: State) -> str:
+    data, source = state.data, state.settings.source
+    name = source.name if isinstance(source, FileSource | SavedSource) else data.title
+    facts = [counted(data.n_variables, "variable")]
+    facts += [] if data.n_samples is None else [counted(data.n_samples, "sample")]
+    facts += [state.model.title, *summary(state.settings.model)]
+    return f"**{markdown_text(name or 'Data')}** &nbsp; :gray[{markdown_text(' · '.join(facts))}]"

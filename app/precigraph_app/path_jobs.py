@@ -1,0 +1,71 @@
+"""The two jobs behind the Explore page: preparing the data, and solving and laying out its path."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from precigraph.data.dataset import Dataset
+from precigraph.errors import InputError
+from precigraph.path import SolutionPath
+from precigraph.progress import Progress, check_cancelled
+from precigraph_app.jobs import Job, Jobs, Task
+from precigraph_app.settings import SampleSource, Settings, SimulatedSource
+from precigraph_app.solving import load_data, solve_path
+
+if TYPE_CHECKING:
+    from precigraph.selection import Choice
+    from precigraph_app.explorer.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A path so far, ready to draw.
+
+    planned: the whole grid, while points are still to come.
+    choices: the verdicts of the rules that need no resampling, once the path is complete.
+    """
+
+    path: SolutionPath
+    scene: "Scene"
+    planned: tuple[float, ...] = ()
+    choices: Mapping[str, "Choice"] = field(default_factory=dict)
+
+
+def data_job(jobs: Jobs, settings: Settings) -> Job[Dataset]:
+    """Return the job that prepares the data of `settings`."""
+    key = (settings.source, settings.preparation)
+    shared = isinstance(settings.source, SampleSource | SimulatedSource)
+    return jobs.run("data", key, lambda _: load_data(settings), shared=shared)
+
+
+def path_job(jobs: Jobs, settings: Settings, data: Dataset) -> Job[Solved]:
+    """Return the job that solves the path of `settings`, publishing it point by point."""
+
+    def work(task: Task[Solved]) -> Solved:
+        from precigraph_app.explorer.scene import build_scene
+
+        def publish(path: SolutionPath, planned: tuple[float, ...] = ()) -> Solved:
+            previous = task.value.scene if task.value else None
+            task.publish(solved := Solved(path, build_scene(path, planned, previous), planned))
+            return solved
+
+        path = solve_path(settings, data, task, publish)
+        check_cancelled()
+        whole = publish(path)
+        task.progress(Progress(0, 0, "Marking the rules' choices"))
+        return Solved(path, whole.scene, choices=_quick_choices(path))
+
+    return jobs.run("path", settings, work, shared=settings.public)
+
+
+def _quick_choices(path: SolutionPath) -> dict[str, "Choice"]:
+    from precigraph.selection import RULES, choose
+
+    choices = {}
+    for name, rule in RULES.items():
+        # A rule that has no meaning here goes unmarked. The Choose λ page says why.
+        with suppress(InputError):
+            if not rule.resamples:
+                choices[name] = choose(path, name)
+    return choices

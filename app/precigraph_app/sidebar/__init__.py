@@ -1,0 +1,1 @@
+"""The sidebar: data, preparation, model, prior knowledge and solver."""

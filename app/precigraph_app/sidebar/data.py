@@ -1,0 +1,141 @@
+"""Where the data comes from: a sample, a simulation, a file or a saved analysis."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from precigraph.data.generators import GENERATORS
+from precigraph.data.samples import SAMPLES
+from precigraph.errors import InputError
+from precigraph_app import navigation
+from precigraph_app.settings import (
+    MOST_SIMULATED_SAMPLES,
+    MOST_SIMULATED_VARIABLES,
+    FileSource,
+    SampleSource,
+    SavedSource,
+    SimulatedSource,
+    sample_settings,
+    simulated_settings,
+)
+from precigraph_app.state import State
+from precigraph_app.text import markdown_text
+from precigraph_app.widgets import controls
+
+_SIMULATION, _OWN = "simulation", "own"
+_SAVED_SUFFIX = ".precigraph"
+
+
+@dataclass
+class _Inbox:
+    """An upload that is yet to be read."""
+
+    file: tuple[str, bytes] | None = None
+
+
+def open_upload(state: State) -> None:
+    """Read the file that was just uploaded, if one was. A failure changes nothing."""
+    inbox = state.memo(_Inbox, keep=True)
+    if inbox.file is None:
+        return
+    (name, content), inbox.file = inbox.file, None
+    state.notices.clear()
+    state.refused = None
+    with state.attempt():
+        try:
+            if name.lower().endswith(_SAVED_SUFFIX):
+                _open_saved(state, name, content)
+            else:
+                state.open_file(name, content)
+        except InputError as error:
+            state.notify(f"{name} was not opened. {error}")
+
+
+def data_section(state: State) -> None:
+    """Draw the list of sources, the chosen one's settings and the upload box."""
+    source = state.settings.source
+    options = {name: sample.title for name, sample in SAMPLES.items()}
+    options[_SIMULATION] = "Simulation with a known truth"
+    if state.own is not None and isinstance(state.own.source, FileSource | SavedSource):
+        options[_OWN] = f"Your file: {state.own.source.name}"
+    chosen = _SIMULATION if isinstance(source, SimulatedSource) else _OWN
+    chosen = source.name if isinstance(source, SampleSource) else chosen
+    controls.pick("Data", options, chosen, lambda name: _switch(state, name), key="data")
+    if isinstance(source, SampleSource):
+        sample = SAMPLES[source.name]
+        st.caption(markdown_text(sample.blurb), help=markdown_text(sample.credit))
+    elif isinstance(source, SimulatedSource):
+        _simulation(state, source)
+    inbox = state.memo(_Inbox, keep=True)
+    controls.file_picker(
+        "Open your own file",
+        lambda *file: setattr(inbox, "file", file),
+        key="upload",
+        help="A table of samples or a covariance matrix (CSV, text, Excel, Parquet, npy, npz, mat "
+        f"or h5ad), or an analysis that you saved ({_SAVED_SUFFIX}).",
+    )
+    if state.refused is not None:
+        label = f"Say how to read {markdown_text(state.refused.name)}"
+        st.page_link(navigation.page("data"), label=label)
+
+
+def _switch(state: State, name: str) -> None:
+    if name == _OWN and state.own is not None:
+        state.request(state.own)
+    else:
+        state.request(simulated_settings() if name == _SIMULATION else sample_settings(name))
+
+
+def _open_saved(state: State, name: str, content: bytes) -> None:
+    from precigraph.export import load
+
+    source = SavedSource(load(content), name)
+    state.apply(source.settings, source.analysis.lam)
+
+
+def _simulation(state: State, source: SimulatedSource) -> None:
+    def change(**fields: Any) -> None:
+        wanted = state.wanted
+        # Names and labels are those of the old draw, so nothing that refers to them is kept.
+        state.change(
+            source=replace(source, **fields),
+            preparation=replace(wanted.preparation, keep_labels=None),
+            model=replace(wanted.model, weights=None, zeros=()),
+        )
+
+    def size(label: str, name: str, least: int, most: int, step: int) -> None:
+        controls.number(
+            label,
+            getattr(source, name),
+            lambda value: change(**{name: value}),
+            key=f"simulation-{name}",
+            min_value=least,
+            max_value=most,
+            step=step,
+        )
+
+    def option(name: str, value: float) -> None:
+        controls.number(
+            name.replace("_", " ").capitalize(),
+            value,
+            lambda new: change(options=tuple(sorted((dict(source.options) | {name: new}).items()))),
+            key=f"simulation-{source.graph}-{name}",
+            step=1 if isinstance(value, int) else 0.05,
+        )
+
+    generator = GENERATORS[source.graph]
+    controls.pick(
+        "True network",
+        {name: each.title for name, each in GENERATORS.items()},
+        source.graph,
+        lambda graph: change(graph=graph, options=()),
+        key="simulation-graph",
+    )
+    st.caption(markdown_text(generator.blurb), help=generator.source)
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        size("p", "p", 2, MOST_SIMULATED_VARIABLES, 10)
+        size("n", "n", 2, MOST_SIMULATED_SAMPLES, 50)
+        size("Seed", "seed", 0, 2**31, 1)
+    for name, value in (generator.options | dict(source.options)).items():
+        option(name, value)

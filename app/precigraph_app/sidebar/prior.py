@@ -1,0 +1,237 @@
+"""Prior knowledge: forbidden links, penalty weights and eigenvalue bounds."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from precigraph.models.prior_rules import BelowThreshold, Between, LabelWeights, Within
+from precigraph.models.priors import Prior
+from precigraph_app.model_settings import Given, ModelSettings, Zero
+from precigraph_app.state import State
+from precigraph_app.text import counted, markdown_text
+from precigraph_app.widgets import controls
+
+_LISTED = 8
+
+
+@dataclass
+class _Draft:
+    """Whether the visitor has asked for weights from a file, and has yet to give one."""
+
+    wants_file: bool = False
+
+
+def prior_section(state: State) -> None:
+    """Draw the folded section, for the models that take prior knowledge."""
+    model = state.settings.model
+    if not model.takes("zeros"):
+        return
+    section = st.expander("Prior knowledge", icon=":material/rule:", key="prior", on_change="rerun")
+    # Its lists hold every variable's name, so they are sent only while it is open.
+    if section.open:
+        with section:
+            _add_zeros(state)
+            _list_zeros(state)
+            _weights(state)
+            if model.takes("eigenvalue_bounds"):
+                _bounds(state)
+
+
+def summary(model: ModelSettings) -> list[str]:
+    """Return a phrase for each kind of prior knowledge that is in force."""
+    phrases = []
+    if model.takes("zeros") and model.zeros:
+        pairs = sum(isinstance(zero, tuple) for zero in model.zeros)
+        phrases += [counted(pairs, "forbidden pair")] if pairs else []
+        phrases += [counted(len(model.zeros) - pairs, "rule")] if pairs < len(model.zeros) else []
+    if model.takes("weights") and model.weights is not None:
+        phrases.append("adaptive weights" if model.weights == "adaptive" else "weights")
+    if model.eigenvalue_bounds is not None:
+        phrases.append("eigenvalue bounds")
+    return phrases
+
+
+def _add_zeros(state: State) -> None:
+    ways = {"Between two variables": _forbid_pair}
+    if state.data.labels is not None:
+        ways |= {"Between two labels": _forbid_between, "Within a label": _forbid_within}
+    ways |= {"Listed in a file": _forbid_listed, "Weak in the MTP2 fit, FPN(E)": _forbid_weak}
+    ways[st.selectbox("Forbid links", list(ways), key="forbid-way")](state)
+
+
+def _forbid_pair(state: State) -> None:
+    first, second = _two("variable", state.data.names)
+    _forbid_button(state, (first, second) if first and second else None)
+
+
+def _forbid_between(state: State) -> None:
+    first, second = _two("label", _labels(state))
+    _forbid_button(state, Between(first, second) if first and second else None)
+
+
+def _forbid_within(state: State) -> None:
+    label = st.selectbox("Label", _labels(state), index=None, key="forbid-label")
+    _forbid_button(state, Within(label) if label else None)
+
+
+def _forbid_weak(state: State) -> None:
+    threshold = st.number_input(
+        "Threshold",
+        min_value=0.0,
+        value=BelowThreshold().threshold,
+        step=0.01,
+        format="%g",
+        key="forbid-threshold",
+        help="Forbids each pair whose entry in the unpenalised MTP2 fit is no larger than this.",
+    )
+    _forbid_button(state, BelowThreshold(threshold))
+
+
+def _forbid_listed(state: State) -> None:
+    def receive(name: str, content: bytes) -> None:
+        from precigraph.data.reading.pairs import read_pairs
+
+        with state.attempt():
+            _forbid(state, *((row[0], row[1]) for row in read_pairs(content, name)))
+
+    controls.file_picker("Pairs to forbid", receive, key="zeros-file", help="Two names a row.")
+
+
+def _two(noun: str, options: tuple[str, ...]) -> tuple[str | None, str | None]:
+    return (
+        st.selectbox(f"First {noun}", options, index=None, key=f"forbid-first-{noun}"),
+        st.selectbox(f"Second {noun}", options, index=None, key=f"forbid-second-{noun}"),
+    )
+
+
+def _labels(state: State) -> tuple[str, ...]:
+    return tuple(sorted(set(state.data.labels or ())))
+
+
+def _forbid_button(state: State, zero: Zero | None) -> None:
+    def forbid() -> None:
+        with state.attempt():
+            _forbid(state, *([zero] if zero else []))
+
+    st.button(
+        "Forbid", icon=":material/block:", key="forbid", disabled=zero is None, on_click=forbid
+    )
+
+
+def _forbid(state: State, *zeros: Zero) -> None:
+    # A wrong name is refused here, so that the current network stays on the page.
+    Prior.resolve(state.data, None, [zero for zero in zeros if isinstance(zero, tuple)])
+    model = state.wanted.model
+    if any(isinstance(zero, BelowThreshold) for zero in zeros):
+        others = tuple(zero for zero in model.zeros if not isinstance(zero, BelowThreshold))
+        model = replace(model, zeros=others)
+    state.change(model=model.forbidding(*zeros))
+
+
+def _list_zeros(state: State) -> None:
+    zeros = state.settings.model.zeros
+
+    def allow(zero: Zero) -> None:
+        state.change_model(zeros=tuple(z for z in state.wanted.model.zeros if z != zero))
+
+    for zero in zeros[-_LISTED:]:
+        st.button(
+            markdown_text(_describe(zero)),
+            icon=":material/close:",
+            type="tertiary",
+            help="Allow this again",
+            key=f"allow-{zero!r}",
+            on_click=allow,
+            args=(zero,),
+        )
+    if len(zeros) > _LISTED:
+        st.caption(f"and {len(zeros) - _LISTED:,} more")
+    if len(zeros) > 1:
+        st.button("Allow all again", key="allow-all", on_click=lambda: state.change_model(zeros=()))
+
+
+def _describe(zero: Zero) -> str:
+    match zero:
+        case Between(first, second):
+            return f"Between {first} and {second}"
+        case Within(label):
+            return f"Within {label}"
+        case BelowThreshold(threshold):
+            return f"At most {threshold:g} in the MTP2 fit"
+    return f"{zero[0]} – {zero[1]}"
+
+
+def _weights(state: State) -> None:
+    weights, draft = state.settings.model.weights, state.memo(_Draft)
+    current = {LabelWeights: "labels", Given: "file", str: "adaptive"}.get(type(weights), "equal")
+    options = {"equal": "Equal"}
+    if state.settings.model.kind == "mtp2" or current == "adaptive":
+        options["adaptive"] = "Adaptive"
+    if state.data.labels is not None or current == "labels":
+        options["labels"] = "Within and between labels"
+    options["file"] = "From a file"
+
+    def choose(way: str) -> None:
+        draft.wants_file = way == "file"
+        if not draft.wants_file:
+            chosen = {"adaptive": "adaptive", "labels": LabelWeights(1.0, 2.0)}.get(way)
+            state.change_model(weights=chosen)
+
+    shown = "file" if draft.wants_file else current
+    tooltip = "A pair's penalty is λ times its weight. A weight of 0 leaves it unpenalised."
+    controls.pick("Weights", options, shown, choose, key="weights", help=tooltip)
+    if shown == "file":
+        _weights_file(state)
+    elif isinstance(weights, LabelWeights):
+        _label_weight(state, weights, "within")
+        _label_weight(state, weights, "between")
+
+
+def _label_weight(state: State, weights: LabelWeights, where: str) -> None:
+    controls.number(
+        f"Weight {where} labels",
+        float(getattr(weights, where)),
+        lambda value: state.change_model(weights=replace(weights, **{where: value})),
+        key=f"weight-{where}",
+        min_value=0.0,
+        step=0.5,
+        format="%g",
+    )
+
+
+def _weights_file(state: State) -> None:
+    def receive(name: str, content: bytes) -> None:
+        from precigraph.data.reading.pairs import read_weights
+
+        with state.attempt():
+            weights = read_weights(content, state.data.names, name)
+            Prior.resolve(state.data, weights, None)
+            state.change_model(weights=Given(weights, name))
+
+    if isinstance(weights := state.settings.model.weights, Given):
+        st.caption(f"Using the weights of {markdown_text(weights.origin)}.")
+    tooltip = "Two names and a weight a row, or a matrix with a row and a column for each variable."
+    controls.file_picker("File of weights", receive, key="weights-file", help=tooltip)
+
+
+def _bounds(state: State) -> None:
+    lower, upper = state.settings.model.eigenvalue_bounds or (None, None)
+
+    def bound(*bounds: float | None) -> None:
+        state.change_model(eigenvalue_bounds=None if bounds == (None, None) else bounds)
+
+    for label, key, value, on_change in (
+        ("Smallest eigenvalue, α", "alpha", lower, lambda alpha: bound(alpha, upper)),
+        ("Largest eigenvalue, β", "beta", upper, lambda beta: bound(lower, beta)),
+    ):
+        controls.number(
+            label,
+            value,
+            on_change,
+            key=key,
+            min_value=0.0,
+            step=0.1,
+            format="%g",
+            placeholder="No bound",
+            help="Of the precision matrix. Only some solvers can keep to a bound.",
+        )

@@ -1,0 +1,71 @@
+"""The choice of solver, and the expert settings of a solve."""
+
+import streamlit as st
+
+from precigraph_app.catalogue import solver_choices, solver_title
+from precigraph_app.settings import MOST_LAMBDAS
+from precigraph_app.sidebar.model import expert_model_options
+from precigraph_app.state import State
+from precigraph_app.widgets import controls
+
+
+def solver_section(state: State) -> None:
+    """Draw the list of the solvers that can handle the model as it is set."""
+    controls.pick(
+        "Solver",
+        {name: solver_title(name) for name in solver_choices(state.model)},
+        state.settings.solver,
+        lambda name: state.change(solver=name),
+        key="solver",
+        help="Every solver reaches the same certified answer. They differ in speed.",
+    )
+
+
+def expert_section(state: State) -> None:
+    """Draw the folded settings of the model, the grid and the stopping rule."""
+    settings = state.settings
+    with st.expander("Expert settings", icon=":material/settings:"):
+        expert_model_options(state)
+        controls.number(
+            "Points on the path",
+            settings.n_lambdas,
+            lambda count: state.change(n_lambdas=count),
+            key="n-lambdas",
+            min_value=2,
+            max_value=MOST_LAMBDAS,
+            step=5,
+        )
+        controls.number(
+            "Smallest λ, as a share of the largest",
+            settings.min_ratio,
+            lambda ratio: state.change(min_ratio=ratio),
+            key="min-ratio",
+            min_value=1e-4,
+            max_value=0.999,
+            step=0.05,
+            format="%g",
+            placeholder="Until too dense to read",
+        )
+        controls.number(
+            "Tolerance",
+            settings.tol,
+            lambda tol: state.change(tol=tol),
+            key="tol",
+            min_value=1e-12,
+            max_value=0.1,
+            step=1e-5,
+            format="%g",
+            placeholder="The model's default",
+            help="The largest residual that counts as certified.",
+        )
+        controls.number(
+            "Seconds allowed for one λ",
+            settings.max_time,
+            lambda seconds: state.change(max_time=seconds),
+            key="max-time",
+            min_value=0.1,
+            max_value=86_400.0,
+            step=10.0,
+            format="%g",
+            help="After this the best point so far is kept, and marked as not converged.",
+        )

@@ -1,0 +1,1 @@
+"""Small Streamlit building blocks that several pages share."""

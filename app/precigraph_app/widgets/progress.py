@@ -1,0 +1,70 @@
+"""Show a background job: its progress, a Stop button, and how it ended."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from precigraph.path import SolutionPath
+from precigraph_app.compilation import compiling
+from precigraph_app.jobs import Job
+from precigraph_app.state import State
+from precigraph_app.text import markdown_text
+
+T = TypeVar("T")
+
+COMPILING = "Compiling the solvers for this machine. That happens once, and takes up to a minute."
+# Work that ends this soon is shown at once, with no flash of a progress bar.
+_PATIENCE_SECONDS = 0.15
+_POLL_SECONDS = 0.4
+
+
+def watch(job: Job[Any], doing: str, *, patience: float = _PATIENCE_SECONDS) -> bool:
+    """Show how `job` is going, and return whether its result is final.
+
+    The page runs again when the job publishes something or ends. Read `job.result` after this call.
+    """
+    job.wait(patience)
+    if job.running:
+        _follow(job, doing, job.result)
+        return False
+    if job.error is not None:
+        st.error(markdown_text(job.error), icon=":material/error:")
+    elif job.stopped:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Stopped on request.", width="content")
+            st.button(
+                "Start again",
+                icon=":material/refresh:",
+                key=f"restart-{job.slot}",
+                on_click=job.restart,
+            )
+    return job.done
+
+
+def computed(state: State, slot: str, key: Hashable, doing: str, call: Callable[[], T]) -> T | None:
+    """Return `call()`, which is usually quick. If it is not, show progress and return None."""
+    job: Job[T] = state.jobs.run(slot, key, lambda _: call())
+    return job.result if watch(job, doing, patience=0.6) else None
+
+
+def finished_path(state: State) -> SolutionPath | None:
+    """Solve the current path, and return it once no more points are to come."""
+    job = state.solve()
+    ended = watch(job, "Solving the path") or job.stopped
+    return state.path if ended else None
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _follow(job: Job[Any], doing: str, shown: object) -> None:
+    if not job.running or job.result is not shown:
+        st.rerun()
+    share, text = 0.0, f"{doing}…"
+    if (progress := job.progress) is not None:
+        share = min(1.0, progress.done / progress.total) if progress.total else 0.0
+        text = (
+            f"{doing}: {progress.done} of {progress.total}" if progress.total else progress.message
+        )
+    with st.container(horizontal=True, vertical_alignment="center", key=f"working-{job.slot}"):
+        st.progress(share, markdown_text(COMPILING if compiling() else text))
+        st.button("Stop", icon=":material/stop:", key=f"stop-{job.slot}", on_click=job.stop)
