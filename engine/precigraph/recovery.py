@@ -149,7 +149,8 @@ def _from_matrix(data: Dataset, given: Any) -> Reference:
         raise InputError("The reference matrix has a missing or infinite entry. Use 0 for no edge.")
     # An adjacency matrix has no values to compare with.
     is_precision = given.dtype != bool and matrix.diagonal().min() > 0
-    return Reference(p, *_undirected(*matrix.nonzero(), p), matrix if is_precision else None)
+    i, j = matrix.nonzero()
+    return Reference(p, *_undirected(i, j, p), matrix if is_precision else None)
 
 
 def _from_pairs(data: Dataset, pairs: Any) -> Reference:

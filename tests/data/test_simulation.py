@@ -125,7 +125,7 @@ def test_the_seed_fixes_everything_and_the_truth_does_not_depend_on_n_or_scaling
         ("chain", {"p": 1}, "p is 1. Give a whole number"),
         ("chain", {"n": 2.5}, "n is 2.5"),
         ("chain", {"seed": -1}, "seed is -1"),
-        ("chain", {"p": 50_000, "n": 10**6}, "Lower n or p"),
+        ("chain", {"p": 50_000, "n": 10**6}, "the limit is"),
         ("chain", {"degree": 2}, "takes none"),
         ("band", {"degree": 2}, "options are: width"),
         ("band", {"width": 9}, "from 1 to 8"),

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import eigsh
 
 from precigraph.arguments import real_number, whole_number
 from precigraph.errors import InputError
+from precigraph.memory import require_dense
 
 Truth = tuple[sparse.csr_array, tuple[str, ...] | None]
 """A precision matrix, and a label for each variable where the generator has groups."""
@@ -143,6 +144,7 @@ def _blocks(
     A pair is an edge with probability `within` inside a group. Two groups are linked with
     probability `linked`, and then each pair across them is an edge with probability `between`.
     """
+    require_dense(1, p, "A graph of blocks")
     k = max(2, p // 10) if n_groups is None else whole_number("n_groups", n_groups, 1, p)
     # Half of the variables are dealt out evenly, so that sizes vary but no group is empty.
     least = max(1, p // (2 * k))
@@ -164,6 +166,7 @@ def _scale_free(p: int, rng: np.random.Generator, *, degree: int = 1) -> Truth:
     import networkx as nx
 
     degree = whole_number("degree", degree, 1, p - 1)
+    require_dense(1, p, "A scale-free graph")
     seed = int(rng.integers(2**32))
     graph = nx.barabasi_albert_graph(p, degree, seed, nx.complete_graph(degree + 1))
     rows, cols = np.array(graph.edges).T

@@ -9,10 +9,8 @@ from scipy import linalg, sparse
 from precigraph.arguments import whole_number
 from precigraph.data.dataset import Dataset
 from precigraph.data.generators import true_precision
-from precigraph.errors import InputError
-
-_MAX_VARIABLES = 50_000
-_MAX_CELLS = 200_000_000
+from precigraph.data.table import check_size
+from precigraph.memory import require_dense
 
 
 def simulate(
@@ -31,16 +29,14 @@ def simulate(
     precision matrix of the raw draws, whether or not they are then standardised. It depends
     on the seed but not on n.
     """
-    p, n = whole_number("p", p, 2, _MAX_VARIABLES), whole_number("n", n, 2)
-    if n * p > _MAX_CELLS:
-        raise InputError(
-            f"{n:,} samples of {p:,} variables are more than the {_MAX_CELLS:,} values that can "
-            "be simulated. Lower n or p."
-        )
+    p, n = whole_number("p", p, 2), whole_number("n", n, 2)
+    check_size(n, p)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     truth, labels = true_precision(name, p, rng, **options)
     data = Dataset.from_samples(_draw(truth, n, rng), labels=labels, standardize=standardize)
-    return replace(data.with_truth(truth), title=f"Simulated {name} (seed {seed})")
+    recipe = {"p": p, "n": n, "seed": int(seed), **options}
+    table = replace(data.table, origin="simulation", source=name, options=recipe)
+    return replace(data.with_truth(truth), table=table, title=f"Simulated {name} (seed {seed})")
 
 
 def _draw(precision: sparse.csr_array, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -50,6 +46,7 @@ def _draw(precision: sparse.csr_array, n: int, rng: np.random.Generator) -> np.n
     upper = sparse.triu(precision, format="coo")
     width = int((upper.col - upper.row).max())
     if width > p // 8:
+        require_dense(1, p, "Drawing from this graph")
         root = linalg.cholesky(precision.toarray(order="F"), overwrite_a=True, check_finite=False)
         draws = linalg.solve_triangular(root, noise, overwrite_b=True, check_finite=False)
     else:

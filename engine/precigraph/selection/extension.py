@@ -1,0 +1,68 @@
+"""More points beyond an end of a path."""
+
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from precigraph.errors import NoSolutionError, TooLargeError
+from precigraph.estimate import Estimate
+from precigraph.fitting import Walk
+from precigraph.linalg import Array
+from precigraph.path import SolutionPath
+from precigraph.progress import Progress, ProgressCallback, cancellable
+from precigraph.selection.choice import End
+
+_POINTS = 10
+
+
+def extend_path(
+    path: SolutionPath,
+    end: End,
+    progress: ProgressCallback | None = None,
+    cancel: Event | None = None,
+    max_time: float | None = None,
+) -> SolutionPath:
+    """Continue the grid at its own spacing, with the path's solver and tolerance.
+
+    The sparse end goes up to λ_max. The dense end gains ten points, or fewer if the edges grow
+    fourfold first or the problem has no solution there, which `stop_reason` then says.
+    """
+    edge = path[0] if end == "sparse" else path[-1]
+    added: list[Estimate] = []
+    reason = path.stop_reason if end == "sparse" else None
+    with cancellable(cancel):
+        start = edge if end == "dense" else None
+        walk = Walk(path.data, path.model, edge.solver, edge.tol, max_time=max_time, start=start)
+        grid = _below(path) if end == "dense" else _above(path, walk.problem.lambda_max())
+        for lam in grid:
+            if progress is not None:
+                progress(Progress(len(added), len(grid), f"Extending the grid to λ = {lam:.4g}"))
+            try:
+                estimate = walk.to(float(lam))
+            except (NoSolutionError, TooLargeError) as error:
+                reason = str(error)
+                break
+            if not estimate.converged and walk.problem.ends_when_unconverged:
+                reason = f"{estimate.solver} did not converge at λ = {lam:.4g}."
+                break
+            added.append(estimate)
+            if end == "dense" and estimate.n_edges > 4 * edge.n_edges + 1000:
+                break
+    return replace(path.including(*added), stop_reason=reason)
+
+
+def _below(path: SolutionPath) -> Array:
+    last = path[-1].lam
+    ratio = np.clip(last / path[-2].lam, 0.7, 0.99) if len(path) > 1 else 0.9
+    return last * ratio ** np.arange(1, _POINTS + 1) if last > 0 else np.empty(0)
+
+
+def _above(path: SolutionPath, lambda_max: float) -> Array:
+    first = path[0].lam
+    if first >= lambda_max:
+        return np.empty(0)
+    ratio = path[1].lam / first if len(path) > 1 and path[1].lam > 0 else 0.9
+    lowest = first or lambda_max / 100
+    steps = int(np.clip(np.log(lowest / lambda_max) / np.log(ratio), 1, 2 * _POINTS))
+    return np.geomspace(lambda_max, lowest, steps, endpoint=False)

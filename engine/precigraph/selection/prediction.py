@@ -1,0 +1,27 @@
+"""How much of each variable its neighbours explain."""
+
+import numpy as np
+import pandas as pd
+
+from precigraph.estimate import Estimate
+from precigraph.selection.choice import Choice, estimate_of
+from precigraph.selection.loss import Moments
+
+
+def predictability(estimate: Estimate | Choice) -> pd.Series:
+    """Each variable's R² when it is predicted from its neighbours, in the data that were fitted.
+
+    The coefficients are the estimate's own, −X_ij / X_ii, so the residual variance is
+    (X S X)_ii / X_ii². Several tasks are averaged in proportion to their samples.
+    """
+    estimate = estimate_of(estimate, "predictability")
+    networks = list(estimate.tasks.values()) or [estimate]
+    unexplained = [
+        Moments(each.data).sandwich(each.precision)
+        / (each.precision.diagonal() ** 2 * each.data.variances())
+        for each in networks
+    ]
+    shares = [each.data.n_samples or 1 for each in networks]
+    values = 1.0 - np.average(unexplained, axis=0, weights=shares)
+    values[np.diff(estimate.precision.indptr) <= 1] = 0.0
+    return pd.Series(values, pd.Index(estimate.data.names, name="name"), name="predictability")

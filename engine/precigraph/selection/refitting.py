@@ -1,0 +1,76 @@
+"""Fitting a chosen graph again without the penalty, which undoes the shrinkage of its edges."""
+
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from precigraph.errors import NoSolutionError
+from precigraph.estimate import Estimate
+from precigraph.fitting import fit
+from precigraph.linalg import Array
+from precigraph.memory import require_dense
+from precigraph.models.glasso import Glasso
+from precigraph.progress import cancellable
+from precigraph.selection.choice import Choice, estimate_of
+
+
+def refit(
+    estimate: Estimate | Choice, tol: float | None = None, *, cancel: Event | None = None
+) -> Estimate:
+    """The best fit, by the model's own loss, that has no edge outside the estimate's graph.
+
+    The model's constraints still hold, so under MTP2 an edge may drop to zero. A graph that is
+    too dense for the samples has no such fit, and raises `NoSolutionError`.
+    """
+    estimate = estimate_of(estimate, "refit")
+    with cancellable(cancel):
+        if estimate.model.name == "dtrace":
+            from precigraph.solvers.dtrace_refit import refit as relax
+
+            model: Any = estimate.model
+            relaxed = relax(replace(estimate, tol=tol or estimate.tol))
+            return replace(relaxed, model=replace(model, relaxed=True))
+        try:
+            result = _tasks(estimate, tol) if estimate.tasks else _network(estimate, tol)
+        except NoSolutionError as error:
+            raise NoSolutionError(
+                f"The {estimate.n_edges:,} edges at λ = {estimate.lam:.4g} cannot be refitted "
+                "without the penalty: the samples do not determine them. Refit at a larger λ."
+            ) from error
+    note = f"Refitted without the penalty on the graph chosen at λ = {estimate.lam:.4g}."
+    return replace(result, notes=(note, *result.notes))
+
+
+def _network(estimate: Estimate, tol: float | None) -> Estimate:
+    model: Any = estimate.model
+    if model.name in ("glasso", "mtp2") or getattr(model, "constraints", None):
+        unpenalised = replace(model, weights=None, zeros=_absent(estimate))
+    else:
+        # Without their penalty, the group models are the plain likelihood.
+        unpenalised = Glasso(zeros=_absent(estimate))
+    return fit(estimate.data, unpenalised, 0.0, tol=tol)
+
+
+def _tasks(estimate: Estimate, tol: float | None) -> Estimate:
+    """Each task on its own graph: only the penalty had tied them together."""
+    tasks = {name: _network(task, tol) for name, task in estimate.tasks.items()}
+    fits = list(tasks.values())
+    counts = np.array([each.data.n_samples for each in fits], dtype=float)
+    model: Any = estimate.model
+    return replace(
+        max(fits, key=lambda each: each.residual),
+        data=estimate.data,
+        model=replace(model, weights=None, zeros=_absent(estimate)),
+        precision=sum(n * each.precision for n, each in zip(counts, fits, strict=True))
+        / counts.sum(),
+        objective=sum(each.objective for each in fits),
+        gap=sum(np.inf if each.gap is None else each.gap for each in fits),
+        tasks=tasks,
+    )
+
+
+def _absent(estimate: Estimate) -> Array:
+    require_dense(0.5, estimate.data.n_variables, "The refit")
+    return np.asarray(~estimate.precision.astype(bool).toarray())
