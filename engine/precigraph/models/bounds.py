@@ -46,6 +46,7 @@ def certify_bounded(
     # Relative to the bound itself, so that a small α is held as firmly as a large β.
     primal_error = max(1.0 - values[0] / alpha if alpha else 0.0, values[-1] / beta - 1.0, 0.0)
 
+    check_cancelled()
     Z = np.where(support, np.copysign(rho, X), W - S) if dual is None else (dual + dual.T) / 2
     gamma, vectors = eigh(S + np.clip(Z, -rho, rho))
     if np.isinf(beta) and gamma[0] <= 0.0:

@@ -14,15 +14,16 @@ from scipy.optimize import brentq
 from precigraph.linalg import Array
 from precigraph.models.bounds import edgeless_dual
 from precigraph.models.box import BoxProblem
+from precigraph.progress import check_cancelled
 from precigraph.solvers.monitor import Monitor, Start
-from precigraph.solvers.smooth_dual import DualPoint, SmoothDual, largest_eigenvalue
+from precigraph.solvers.smooth_dual import DualPoint, SmoothDual
 
 # Yields one point an iteration, without end, from the given one.
 Method = Callable[[SmoothDual, DualPoint, Monitor], Iterator[DualPoint]]
 
 _FIRST_PENALTY = 0.5
 _PENALTY_GROWTH = 2.0
-# The first β, as a multiple of the largest eigenvalue of the starting precision matrix.
+# The first β, as a multiple of Gershgorin's bound on the starting precision matrix.
 _HEADROOM = 3.0
 _MOST_ITERATIONS_UNCHECKED = 100
 # A leak this small is only rounding.
@@ -58,6 +59,7 @@ def corrected(problem: BoxProblem, X: Array, trace: float) -> Array:
         # No shift alone would meet both bounds.
         X *= (beta - alpha) / spread
         values *= (beta - alpha) / spread
+    check_cancelled()
     gaps = values - values[0]
     # The smallest eigenvalue of the answer lies between 1 / trace and p / trace.
     smallest = brentq(
@@ -114,11 +116,8 @@ def _starting_point(
     guesses = [_shrunken(problem, rho)] if start is None else _along_path(problem, lam, start)
     held = max(np.abs(Z[problem.forbidden]).max(initial=0.0) for Z in guesses)
     rho[problem.forbidden] = max(_FIRST_PENALTY, _PENALTY_GROWTH * held * (start is not None))
-    if start is None:
-        largest = problem.diagonal(lam).max()
-    else:
-        largest = largest_eigenvalue(start.precision.toarray())
-    dual = SmoothDual(problem, rho, _HEADROOM * largest)
+    row_sums = problem.diagonal(lam) if start is None else abs(start.precision).sum(axis=1)
+    dual = SmoothDual(problem, rho, _HEADROOM * row_sums.max())
     return dual, min((dual.at(dual.project(Z)) for Z in guesses), key=lambda point: point.value)
 
 

@@ -17,7 +17,7 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.smooth_dual import DualPoint, SmoothDual, is_below, largest_eigenvalue
 
 MAX_ITER = 20_000
-DENSE_ARRAYS = 18
+DENSE_ARRAYS = 22
 
 # The paper's ς₁ = ς₂ and ς₃.
 _MARGIN = 1.05

@@ -18,7 +18,7 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.primal import Iterate
 
 MAX_ITER = 5000
-DENSE_ARRAYS = 14
+DENSE_ARRAYS = 20
 
 
 def solve(

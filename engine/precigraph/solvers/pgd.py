@@ -11,7 +11,7 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.primal import Iterate
 
 MAX_ITER = 10_000
-DENSE_ARRAYS = 10
+DENSE_ARRAYS = 14
 
 
 def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor) -> None:

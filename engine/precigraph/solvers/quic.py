@@ -19,13 +19,15 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.primal import Iterate
 
 MAX_ITER = 200
-DENSE_ARRAYS = 9
+DENSE_ARRAYS = 14
 
 # The paper's ε: entries that the step itself may pull from zero must be free to take it.
 _MARGIN = 0.01
 _MAX_SWEEPS = 200
 # Sweeps in which the lasso's violation should fall tenfold.
 _PATIENCE = 4
+_MAX_SUPPORTS = 8
+_MAX_CG_STEPS = 30
 # A row is left once its violation has fallen by this factor, or after so many passes.
 _MAX_PASSES = 15
 _ROW_REDUCTION = 0.03
@@ -83,25 +85,29 @@ def _newton_point(point: Iterate, rng: np.random.Generator, monitor: Monitor) ->
 
 
 def _solve_with_signs_fixed(point: Iterate, target: Array, monitor: Monitor) -> Array:
-    """A better point of the lasso, by conjugate gradients on its support, where it is smooth."""
-    free, W = point.free, point.W
+    """A better point of the lasso, by conjugate gradients on its support, where it is smooth.
+
+    Entries that would change sign are set to zero. If that undoes the gain, the rest solve again.
+    """
+    free, W, signs = point.free, point.W, np.sign(target)
     signed = (point.penalty > 0.0) & ~free.on_diagonal
     support = (target != 0.0) | ~signed
-    slopes = point.gradient + free.congruence(W, target - point.x)
-    rhs = -(slopes + point.penalty * np.sign(target)) * support
-    move, _ = conjugate_gradients(
-        lambda v: free.congruence(W, v) * support,
-        rhs,
-        tol=0.1 * norm(rhs),
-        max_iter=50,
-        precondition=lambda v: free.sandwich(point.x, v) * support,
-        interrupted=monitor.expired,
-    )
-    for halvings in range(10):
-        new = target + move / 2**halvings
-        new[signed & (new * target < 0.0)] = 0.0
-        change = inner(new - target, slopes + free.congruence(W, new - target) / 2)
-        if change + inner(point.penalty, abs(new) - abs(target)) < 0.0:
+    slopes = point.gradient + free.congruence(W, target - point.x) + point.penalty * signs
+    tol = 0.1 * norm(slopes * support)
+    new, rise = target.copy(), np.zeros_like(target)
+    for _ in range(_MAX_SUPPORTS):
+        new += conjugate_gradients(
+            lambda v: free.congruence(W, v) * support,
+            -(slopes + rise) * support,
+            tol,
+            _MAX_CG_STEPS,
+            precondition=lambda v: free.sandwich(point.x, v) * support,
+            interrupted=monitor.expired,
+        )[0]
+        support[signed & (new * signs < 0.0)] = False
+        new *= support
+        rise = free.congruence(W, new - target)
+        if inner(new - target, slopes + rise / 2) < 0.0:
             return new
     return target
 

@@ -16,6 +16,7 @@ from scipy.linalg import eigvalsh
 from precigraph.linalg import Array, cholesky, eigh, gram, inverse, log_det
 from precigraph.models.bounds import bounded_maximiser
 from precigraph.models.box import BoxProblem
+from precigraph.progress import check_cancelled
 
 # A stage ends, and β or ρ may be raised, once the leak is this small.
 _STAGE_ACCURACY = 1e-2
@@ -74,6 +75,7 @@ class SmoothDual:
         return Z
 
     def at(self, Z: Array) -> DualPoint:
+        check_cancelled()
         W = self.S + Z
         # While no eigenvalue is clipped X is W⁻¹, which costs a fifth of an eigendecomposition.
         if not self._clipped and (factor := cholesky(W)) is not None:
