@@ -47,10 +47,8 @@ def compare(report: Report, name: str, data: pg.Dataset, ratio: float) -> None:
             rows.append([peer, "", "", "", "", "", "missing"])
             continue
         times = result.seconds / own
-        rows.append(
-            [peer, result.seconds, times, result.points, result.residual, result.peak_mb]
-            + [result.outcome]
-        )
+        figures = [result.seconds, times, result.points, result.residual, result.peak_mb]
+        rows.append([peer, *figures, result.outcome])
         if result.outcome in ("finished", "time limit"):
             ratios[peer] = times
     columns = ["Tool", "Seconds", "× ours", "Points", "Worst residual", "Peak MB", "Outcome"]

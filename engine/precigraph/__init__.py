@@ -26,7 +26,8 @@ _HOMES = {
     "models.multitask": ["MultiTask"],
     "models.prior_rules": ["BelowThreshold", "Between", "LabelWeights", "Within"],
     "path": ["SolutionPath"],
-    "selection": ["bootstrap", "refit", "select"],
+    "recovery": ["score_recovery"],
+    "selection": ["bootstrap", "label_context", "predictability", "refit", "select"],
     "solvers.registry": ["solvers_for"],
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}

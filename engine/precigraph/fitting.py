@@ -141,7 +141,7 @@ class Walk:
         if not isinstance(data, Dataset):
             raise InputError(
                 f"The data is a {type(data).__name__}, not a Dataset. Wrap it with "
-                "pg.Dataset.from_samples or pg.Dataset.from_covariance, or open a file with pg.read."
+                "pg.Dataset.from_samples or pg.Dataset.from_covariance, or use pg.read."
             )
         check_solver(model, solver)
         _check_positive("tol", tol)
@@ -207,7 +207,7 @@ def _reason_to_end(walk: Walk, estimate: Estimate, max_edges: int | None) -> str
     return None
 
 
-def _check_positive(name: str, value: Any, kind: type = Real, below: float = math.inf) -> None:
+def _check_positive(name: str, value: Any, kind: Any = Real, below: float = math.inf) -> None:
     if value is not None and not (isinstance(value, kind) and 0 < float(value) < below):
         wanted = "a whole number" if kind is Integral else "a number"
         limit = f" and below {below:g}" if math.isfinite(below) else ""

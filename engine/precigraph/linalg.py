@@ -11,7 +11,10 @@ from typing import Any
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.linalg import blas, lapack
+
+from precigraph.progress import interruptibly
 
 Array = NDArray[Any]
 
@@ -39,6 +42,10 @@ def inverse(factor: Array, overwrite: bool = False) -> Array:
 
 def eigh(A: Array) -> tuple[Array, Array]:
     """Ascending eigenvalues of a symmetric matrix, and its eigenvectors as columns."""
+    if len(A) > 1200:
+        # This takes seconds. NumPy's routine lets other threads run meanwhile; SciPy's does not.
+        values, vectors = interruptibly(lambda: np.linalg.eigh(A))
+        return values, np.asfortranarray(vectors)
     values, vectors, info = lapack.dsyevd(A.T, lower=1)
     if info != 0:
         raise np.linalg.LinAlgError("the eigendecomposition did not converge")
@@ -68,6 +75,12 @@ def inner(A: Array, B: Array) -> float:
 def norm(A: Array) -> float:
     """The Frobenius norm."""
     return inner(A, A) ** 0.5
+
+
+def rescaled(X: sparse.csr_array, scale: Array) -> sparse.csr_array:
+    """D X D, exactly symmetric."""
+    factors = np.repeat(scale, np.diff(X.indptr)) * scale[X.indices]
+    return sparse.csr_array((X.data * factors, X.indices, X.indptr), shape=X.shape)
 
 
 def conjugate_gradients(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from precigraph.errors import Cancelled
 
@@ -29,6 +30,7 @@ class Progress:
     lambdas: tuple[float, ...] = ()
 
 
+T = TypeVar("T")
 ProgressCallback = Callable[[Progress], None]
 
 _events: ContextVar[tuple[Event, ...]] = ContextVar("cancel_events", default=())
@@ -48,3 +50,15 @@ def check_cancelled() -> None:
     """Raise `Cancelled` if the event of any enclosing `cancellable` is set."""
     if any(event.is_set() for event in _events.get()):
         raise Cancelled("Stopped on request.")
+
+
+def interruptibly(call: Callable[[], T]) -> T:
+    """Run one long call that cannot check for itself. If cancelled, it finishes unheeded."""
+    if not _events.get():
+        return call()
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(call)
+    pool.shutdown(wait=False)
+    while wait([future], timeout=0.1).not_done:
+        check_cancelled()
+    return future.result()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from scipy import sparse
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from precigraph.data.dataset import Dataset
     from precigraph.estimate import Estimate
 
-Matrix = Array | sparse.csr_array
+Matrix: TypeAlias = Array | sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)

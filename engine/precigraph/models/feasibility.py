@@ -45,17 +45,14 @@ def interior_point(problem: BoxProblem, lam: float) -> Array:
     diagonal = S.diagonal() + bound.diagonal()
     np.fill_diagonal(bound, np.inf)
     pinned = bound < 1e-100
-    if not pinned.any():
-        W = np.diag(diagonal)
-    elif problem.nonpositive:
-        W = _single_linkage(np.where(pinned, np.maximum(S, 0.0), 0.0), diagonal)
-    else:
-        W = _completion(S, diagonal, pinned)
+    if problem.nonpositive:
+        return _single_linkage(np.maximum(S - bound, 0.0, out=bound), diagonal)
+    W = _completion(S, diagonal, pinned) if pinned.any() else np.diag(diagonal)
     # S is positive semidefinite, so any step from it towards W is positive definite.
     W -= S
     bound[pinned] = np.inf
     np.divide(W, bound, out=bound)
-    reach = max(-bound.min(), 0.0 if problem.nonpositive else bound.max(), 1.0)
+    reach = max(-bound.min(), bound.max(), 1.0)
     W /= reach
     W += S
     np.fill_diagonal(W, diagonal)
@@ -111,7 +108,8 @@ def _complete_singular(S: Array, pinned: Array) -> Array:
     sweeper = Sweeper(problem, 0.0, S + shift * identity, None)
     for _ in range(300):
         for _ in range(3):
-            sweeper.sweep(0.0, lambda: bool(check_cancelled()))
+            check_cancelled()
+            sweeper.sweep(0.0, 1.0, lambda: False)
         values, vectors = eigh(sweeper.W, subset_by_index=(0, 0))
         if values[0] > 1.1 * shift:
             return sweeper.W - shift * identity

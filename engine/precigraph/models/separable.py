@@ -12,6 +12,7 @@ from precigraph.data.dataset import Dataset
 from precigraph.linalg import Array
 from precigraph.memory import require_dense
 from precigraph.models.base import Certificate, Matrix, Separable
+from precigraph.models.bounds import bounded_lambda_max
 from precigraph.models.box import BoxProblem
 from precigraph.models.feasibility import check_unpenalised
 from precigraph.models.priors import Prior
@@ -57,7 +58,11 @@ class SeparableBox(Separable):
     def lambda_max(self) -> float:
         if self.prior.has_unpenalised:
             return self._lambda_max_beside_unpenalised
-        return max(float(self._linkage.height.max()), 0.0)
+        lam = max(float(self._linkage.height.max()), 0.0)
+        if self.bounds is None:
+            return lam
+        require_dense(10, self.size, "A fit with eigenvalue bounds")
+        return bounded_lambda_max(self.block(np.arange(self.size)), lam)
 
     def check_solvable(self, lam: float) -> None:
         capped = self.bounds is not None and np.isfinite(self.bounds[1])
@@ -145,8 +150,12 @@ class SeparableBox(Separable):
         everything = slice(0, self.size)
 
         def pull(lam: float) -> float:
-            X = solve_point(alone, lam, self.preferred_solver(), Budget(1e-7)).precision
-            gradient = self.data.covariance() - inv(X.toarray())
+            point = solve_point(alone, lam, self.preferred_solver(), Budget(1e-7))
+            if self.bounds is None:
+                gradient = self.data.covariance() - inv(point.precision.toarray())
+            else:
+                # aspg's dual variable, which unlike S − X⁻¹ allows for the bounds' multipliers.
+                gradient = point.pieces[0].state * self.scale[0] ** 2
             scores = self._scores(gradient, everything, everything)
             np.fill_diagonal(scores, 0.0)
             return float(scores[np.isfinite(scores)].max())

@@ -11,19 +11,21 @@ working set, from a gathered copy of that block of W, so a sweep costs p times t
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from precigraph.linalg import Array
 from precigraph.models.box import BoxProblem, positive
+from precigraph.solvers.bcd_lasso import SCRATCH_ROWS, kernel, solve_lasso
 
-_FAST = {"contract", "reassoc", "nsz", "arcp"}
 # The arithmetic that one call of the kernel may do before Python gets to check for a Stop.
 _WORK_PER_CALL = 2e8
+# New rows are copied into their columns this many at a time, as one column alone would touch
+# a cache line for every entry. Until then, whoever reads a row patches it first.
+_BATCH = 16
 
 
 class Sweeper:
-    """W, and each column's coefficients: row j of `index` and `beta` holds `count[j]` of them."""
+    """W, and each column's working set: row j of `index` and `beta` holds `count[j]` entries."""
 
     def __init__(
         self, problem: BoxProblem, lam: float, W: Array, X: sparse.csr_array | None
@@ -39,16 +41,21 @@ class Sweeper:
             rows = (X.indptr.astype(np.int64), X.indices.astype(np.int64), X.data.copy())
             _load(*rows, problem.weights, problem.nonpositive, self.index, self.beta, self.count)
 
-    def sweep(self, accuracy: float, expired: Callable[[], bool], omega: float = 1.0) -> float:
-        """Update every column, and return the largest change in W, or ∞ if W is not definite."""
+    def sweep(self, accuracy: float, omega: float, expired: Callable[[], bool]) -> float:
+        """Update every column, and return the largest change in one, or ∞ if W is not definite.
+
+        Each lasso is solved to `accuracy`, and each column moves `omega` times the way to its
+        best value. With 0 and 1, W provably stays positive definite.
+        """
         problem, column, change = self.problem, 0, 0.0
+        box = (problem.S, problem.weights, self.lam, problem.nonpositive)
         while column < problem.size:
-            box = (problem.S, problem.weights, self.lam, problem.nonpositive)
             state = (self.W, self.index, self.beta, self.count, self.schur)
             column, moved, full = _sweep(*box, *state, column, accuracy, omega)
             change = max(change, moved)
             if full:
-                extra = ((0, 0), (0, min(self.index.shape[1], problem.size - self.index.shape[1])))
+                width = self.index.shape[1]
+                extra = ((0, 0), (0, min(width, problem.size - width)))
                 self.index, self.beta = np.pad(self.index, extra), np.pad(self.beta, extra)
             if np.isinf(change) or (column < problem.size and expired()):
                 break
@@ -60,7 +67,7 @@ class Sweeper:
         return sparse.csr_array((values, indices, indptr), shape=self.W.shape)
 
 
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
+@kernel
 def _sweep(
     S: Array,
     weights: Array,
@@ -78,31 +85,29 @@ def _sweep(
     """Update columns from `first` on. Return the next one, the change, and whether room ran out."""
     p, room = index.shape
     members, b = np.empty(room, np.int64), np.empty(room)
-    scratch = np.empty((4, room))
+    scratch = np.empty((SCRATCH_ROWS, room))
     gathered, factor = np.empty(room * room), np.empty(room * room)
-    active = np.empty(room, np.int64)
     w, excess = np.empty(p), np.empty(p)
-    upper = np.inf if nonpositive else 1.0
-    change, work = 0.0, 0.0
+    headroom = 1e30 if nonpositive else 0.0
+    floor = accuracy + 1e-13
+    change, work, pending = 0.0, 0.0, first
     for j in range(first, p):
-        if work > _WORK_PER_CALL:
-            return j, change, False
-        s, weight, old = S[j], weights[min(j, len(weights) - 1)], W[j]
-        k = count[j]
+        if j - pending == _BATCH or work > _WORK_PER_CALL:
+            _flush(W, pending, j)
+            pending = j
+            if work > _WORK_PER_CALL:
+                return j, change, False
+        s, weight, column = S[j], weights[min(j, len(weights) - 1)], W[j]
+        k = kept = count[j]
         for a in range(k):
             members[a], b[a] = index[j, a], beta[j, a]
-        for attempt in range(100):
+        for _ in range(p):
             G = gathered[: k * k].reshape(k, k)
-            pull, bound = scratch[0], scratch[1]
+            _gather(W, pending, j, members, b, G, scratch[0])
             for a in range(k):
-                row = W[members[a]]
-                total = 0.0
-                for c in range(k):
-                    value = row[np.uint64(members[c])]
-                    G[a, c] = value
-                    total += value * b[c]
-                pull[a], bound[a] = s[members[a]] - total, lam * weight[members[a]]
-            if not _lasso(G, pull, bound, b, nonpositive, accuracy, active, factor, scratch[2]):
+                scratch[0, a] += s[members[a]]
+                scratch[1, a] = lam * weight[members[a]]
+            if not solve_lasso(G, b, nonpositive, accuracy, scratch, factor):
                 return j, np.inf, False
             work += k * (p + k * k / 4) + 10 * p
             kept = 0
@@ -112,50 +117,84 @@ def _sweep(
                     kept += 1
             k = kept
             _combine(W, members, b, k, w)
-            w[j] = old[j]
-            # Entries of the column that leave the box are the ones missing from the working set.
-            broken = 0
+            w[j] = column[j]
+            # The entries that leave the box are the ones that the working set lacks.
             for i in range(p):
-                gap = s[i] - w[i]
-                excess[i] = (gap if nonpositive else abs(gap)) - lam * weight[i]
-                broken += excess[i] > accuracy + 1e-13
-            if broken == 0:
-                break
+                excess[i] = max(s[i] - w[i], w[i] - s[i] - headroom) - lam * weight[i]
             excess[j] = 0.0
             for a in range(k):
                 excess[members[a]] = 0.0
-            k = _admit(excess, accuracy + 1e-13, members, b, k)
-            if k < 0:
-                return j, change, True
-            if k == kept or attempt == 99:
-                k = kept
+            broken = 0
+            for i in range(p):
+                broken += excess[i] > floor
+            if broken == 0:
                 break
-        remainder = old[j]
+            k = _admit(excess, floor, members, b, k)
+            if k < 0:
+                _flush(W, pending, j)
+                return j, change, True
+            # Slight offenders are clipped for now, and solved for in the next sweep.
+            if excess[members[kept]] <= 4.0 * accuracy:
+                break
+        remainder = column[j]
         for a in range(k):
             index[j, a], beta[j, a] = members[a], b[a]
             remainder -= b[a] * w[members[a]]
+        count[j] = k
         if not remainder > 0.0:
             return j, np.inf, False
-        count[j], schur[j] = k, remainder
-        for a in range(k):
-            scratch[0, a] = w[members[a]]
-        diagonal = old[j]
-        squares = 0.0
-        for i in range(p):
-            step = w[i] - old[i]
-            squares += step * step
-            limit = lam * weight[i]
-            old[i] = min(max(old[i] + omega * step, s[i] - limit), s[i] + upper * limit)
-        change = max(change, np.sqrt(squares))
-        old[j] = diagonal
-        for a in range(k):
-            old[members[a]] = scratch[0, a]
-        for i in range(p):
-            W[i, j] = old[i]
+        schur[j] = remainder
+        change = max(change, _relax(column, w, s, weight, lam, headroom, omega))
+        column[j] = w[j]
+        for a in range(kept):
+            i = members[a]
+            column[i] = s[i] - np.sign(b[a]) * lam * weight[i]
+        for i in range(pending, min(pending + _BATCH, p)):
+            W[i, j] = column[i]
+    _flush(W, pending, p)
     return p, change, False
 
 
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
+@kernel
+def _gather(
+    W: Array, first: int, last: int, members: Array, b: Array, G: Array, out: Array
+) -> None:
+    """G = W[members, members] and out = −G b, patching in the columns first … last − 1."""
+    for a in range(len(G)):
+        # Unsigned indices spare numba its check for negative ones.
+        i = np.uint64(members[a])
+        row = W[i]
+        for j in range(np.uint64(first), np.uint64(last)):
+            row[j] = W[j, i]
+        total = 0.0
+        for c in range(len(G)):
+            G[a, c] = value = row[np.uint64(members[c])]
+            total += value * b[c]
+        out[a] = -total
+
+
+@kernel
+def _flush(W: Array, first: int, last: int) -> None:
+    """Copy rows first … last − 1 into their columns."""
+    for i in range(len(W)):
+        for j in range(np.uint64(first), np.uint64(last)):
+            W[i, j] = W[j, i]
+
+
+@kernel
+def _relax(
+    column: Array, w: Array, s: Array, weight: Array, lam: float, headroom: float, omega: float
+) -> float:
+    """Move `column` omega times the way to w, inside the box. Return how far away w was."""
+    squares = 0.0
+    for i in range(len(w)):
+        step, limit = w[i] - column[i], lam * weight[i]
+        squares += step * step
+        column[i] = min(max(column[i] + omega * step, s[i] - limit), s[i] + limit + headroom)
+    return np.sqrt(squares)
+
+
+@kernel
 def _combine(W: Array, members: Array, b: Array, k: int, w: Array) -> None:
     """w = Σ b_a W[members_a], four rows at a time."""
     p = len(w)
@@ -172,7 +211,7 @@ def _combine(W: Array, members: Array, b: Array, k: int, w: Array) -> None:
             w[i] += b0 * r0[i]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _admit(excess: Array, floor: float, members: Array, b: Array, k: int) -> int:
     """Append the worst offenders to the working set. Return its size, or −1 if it has no room."""
     most = k + max(8, k // 2)
@@ -197,90 +236,7 @@ def _admit(excess: Array, floor: float, members: Array, b: Array, k: int) -> int
     return size
 
 
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
-def _lasso(
-    G: Array,
-    pull: Array,
-    bound: Array,
-    b: Array,
-    nonnegative: bool,
-    accuracy: float,
-    active: Array,
-    factor: Array,
-    step: Array,
-) -> bool:
-    """Solve the lasso in place, where pull = S_j − G b. False if G is not positive definite.
-
-    Coordinate descent settles the signs, and a direct solve on them finishes the job: strongly
-    correlated neighbours would take coordinate descent alone hundreds of passes.
-    """
-    k = len(G)
-    for attempt in range(50 + 5 * k):
-        largest = 0.0
-        for a in range(k):
-            z = pull[a] + G[a, a] * b[a]
-            new = max(z - bound[a], 0.0) if nonnegative else z - min(max(z, -bound[a]), bound[a])
-            delta = new / G[a, a] - b[a]
-            if delta != 0.0:
-                b[a] = new / G[a, a]
-                largest = max(largest, abs(delta))
-                for c in range(k):
-                    pull[c] -= delta * G[a, c]
-        if largest <= accuracy + 1e-14:
-            return True
-        if attempt < k // 16:
-            continue
-        m = 0
-        for a in range(k):
-            if b[a] != 0.0:
-                active[m], step[m] = a, pull[a] - np.sign(b[a]) * bound[a]
-                m += 1
-        if not _solve(G, active, m, factor[: m * m].reshape(m, m), step):
-            return False
-        length, blocking = 1.0, -1
-        for c in range(m):
-            a = active[c]
-            signed = nonnegative or bound[a] > 1e-100
-            if signed and b[a] * (b[a] + length * step[c]) < 0.0:
-                length, blocking = -b[a] / step[c], a
-        for c in range(m):
-            a, delta = active[c], length * step[c]
-            b[a] = 0.0 if a == blocking else b[a] + delta
-            for i in range(k):
-                pull[i] -= delta * G[a, i]
-        if blocking < 0 and m == k:
-            return True
-    return True
-
-
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
-def _solve(G: Array, active: Array, m: int, L: Array, x: Array) -> bool:
-    """Overwrite x with G[active, active]⁻¹ x by Cholesky. L's diagonal holds reciprocals."""
-    for a in range(m):
-        row, source = L[a], G[active[a]]
-        for c in range(a + 1):
-            total, other = source[active[c]], L[c]
-            for i in range(c):
-                total -= row[i] * other[i]
-            if c < a:
-                row[c] = total * other[c]
-            elif total > 0.0:
-                row[a] = 1.0 / np.sqrt(total)
-            else:
-                return False
-        total = x[a]
-        for i in range(a):
-            total -= row[i] * x[i]
-        x[a] = total * row[a]
-    for a in range(m - 1, -1, -1):
-        x[a] *= L[a, a]
-        solved = x[a]
-        for i in range(a):
-            x[i] -= solved * L[a, i]
-    return True
-
-
-@njit(cache=True, nogil=True)
+@kernel
 def _load(
     indptr: Array,
     indices: Array,
@@ -305,7 +261,7 @@ def _load(
                 count[j] += 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _assemble(index: Array, beta: Array, count: Array, schur: Array) -> tuple[Array, Array, Array]:
     p = len(count)
     # The transpose comes out sorted by a counting sort; each of its rows then meets its twin.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from precigraph.linalg import Array, cholesky, inverse
+from precigraph.linalg import Array, cholesky, inverse, rescaled
 from precigraph.memory import require_dense
 from precigraph.models.base import Block, Certificate, Problem, Separable
 from precigraph.solvers.monitor import HISTORY_COLUMNS, Budget, Monitor, Start
@@ -101,7 +101,7 @@ def _start(point: Point | None, indices: Array, scale: Array | None) -> Start | 
     elif scale is None:
         X = point.precision
     else:
-        X = _rescaled(point.precision[indices][:, indices], scale[indices])
+        X = rescaled(point.precision[indices][:, indices], scale[indices])
     return Start(point.lam, X, lambda: _inverse(point, indices, X), same and same.state, earlier)
 
 
@@ -129,12 +129,6 @@ def _cut(point: Point, indices: Array, X: sparse.csr_array) -> bool:
     return bool(np.diff(point.precision.indptr)[indices].sum() != X.nnz)
 
 
-def _rescaled(X: sparse.csr_array, scale: Array) -> sparse.csr_array:
-    """D X D, exactly symmetric."""
-    factors = np.repeat(scale, np.diff(X.indptr)) * scale[X.indices]
-    return sparse.csr_array((X.data * factors, X.indices, X.indptr), shape=X.shape)
-
-
 def _join(
     problem: Separable, lam: float, pieces: list[Piece]
 ) -> tuple[sparse.csr_array, Certificate, Array]:
@@ -142,7 +136,7 @@ def _join(
     rows, columns, values = [], [], []
     for piece in pieces:
         alone[piece.indices] = False
-        X = _rescaled(piece.precision, 1.0 / problem.scale[piece.indices])
+        X = rescaled(piece.precision, 1.0 / problem.scale[piece.indices])
         rows.append(np.repeat(piece.indices, np.diff(X.indptr)))
         columns.append(piece.indices[X.indices])
         values.append(X.data)
