@@ -1,0 +1,1 @@
+"""The estimate as a graph: modularity, communities, centrality and layout."""

@@ -1,0 +1,139 @@
+"""One seeded place for each node, kept along a whole path."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from precigraph.data.dataset import Dataset
+from precigraph.estimate import Estimate
+from precigraph.graph.adjacency import adjacency
+from precigraph.graph.forces import place
+from precigraph.graph.preview import preview_graph
+from precigraph.linalg import Array
+
+# Up to this many variables, all are drawn and their p × p correlations are cheap.
+PREVIEW_UP_TO = 2500
+_ASPECT = 1.3
+# The side of the square that a component gets for each node, where neighbours are 1 apart.
+_ROOM = 1.6
+
+_previews: WeakKeyDictionary[Dataset, dict[int, Array]] = WeakKeyDictionary()
+
+
+def path_layout(estimates: Sequence[Estimate], seed: int = 0) -> Array:
+    """Positions, p × 2, for every point of a path. Labels play no part.
+
+    Up to `PREVIEW_UP_TO` variables the positions come from a sketch of the network that needs only
+    the data. They are ready before the first point, and the same for every model. With more
+    variables they come from the estimates' own edges, and are NaN for nodes that have none.
+    """
+    data = estimates[0].data
+    if data.n_variables > PREVIEW_UP_TO:
+        union = sum(map(adjacency, estimates[1:]), adjacency(estimates[0]))
+        linked = np.flatnonzero(np.diff(union.indptr))
+        positions = np.full((data.n_variables, 2), np.nan)
+        positions[linked] = graph_layout(union[linked][:, linked], seed)
+        return positions
+    known = _previews.setdefault(data, {})
+    if seed not in known:
+        known[seed] = graph_layout(preview_graph(data), seed)
+    return known[seed].copy()
+
+
+def graph_layout(graph: sparse.csr_array, seed: int = 0) -> Array:
+    """Positions for symmetric positive weights: components side by side, nodes about 1 apart."""
+    positions = np.zeros((graph.shape[0], 2))
+    if len(positions) == 0:
+        return positions
+    random = np.random.default_rng(seed)
+    component = connected_components(graph, directed=False)[1]
+    parts = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
+    parts.sort(key=len, reverse=True)
+    shapes = [_shape(graph, part, random) for part in parts]
+    for part, shape, centre in zip(parts, shapes, _pack(shapes), strict=True):
+        positions[part] = shape + centre
+    return positions
+
+
+def _shape(graph: sparse.csr_array, part: Array, random: np.random.Generator) -> Array:
+    size = len(part)
+    if size <= 4:
+        angles = 2 * np.pi * np.arange(size) / size + random.uniform(0, np.pi)
+        return 0.8 * (size > 1) * np.column_stack([np.cos(angles), np.sin(angles)])
+    positions = place(graph[part][:, part], random)
+    spread = positions.std(axis=0) + 1e-9
+    # Most of the way towards a round shape, which uses the room best.
+    positions /= spread**0.8 * spread[0] ** 0.2
+    radius = np.hypot(*positions.T)[:, None]
+    # Stragglers come in, or the rest would be drawn small.
+    positions *= np.minimum(1.0, (2.0 / (radius + 1e-9)) ** 0.7)
+    positions *= _ASPECT**0.5, _ASPECT**-0.5
+    positions *= _ROOM * np.sqrt(size / 12) / np.sqrt(positions.var(axis=0).mean())
+    positions = _spaced(positions + 0.01 * random.standard_normal(positions.shape))
+    return positions - (positions.max(axis=0) + positions.min(axis=0)) / 2
+
+
+def _spaced(positions: Array) -> Array:
+    """Push apart the nodes that are closer than 1."""
+    for _ in range(60):
+        i, j = KDTree(positions).query_pairs(0.95, output_type="ndarray").T
+        if len(i) == 0:
+            break
+        gap = positions[i] - positions[j]
+        distance = np.hypot(*gap.T)[:, None] + 1e-9
+        push = 0.55 * gap * (1 - distance) / distance
+        np.add.at(positions, i, push)
+        np.subtract.at(positions, j, push)
+    return positions
+
+
+def _pack(shapes: list[Array]) -> Array:
+    """A centre for each shape: the first in the middle, each other on the nearest free ground."""
+    cells = [_footprint(shape) for shape in shapes]
+    reach = int(np.sqrt(sum(np.prod(np.ptp(each, axis=0) + 1) for each in cells)))
+    margin = max(int(np.abs(each).max()) for each in cells) + 1
+    reach += 2 * margin
+    side = 2 * (reach + margin) + 1
+    x, y = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+    order = np.argsort((x / _ASPECT) ** 4 + y**4, kind="stable")
+    spots = ((x + side // 2) * side + y + side // 2)[order]
+    taken, centres, first, size = np.zeros(side * side, dtype=bool), [], 0, 0
+    for shape, each in zip(shapes, cells, strict=True):
+        offsets = each[:, 0] * side + each[:, 1]
+        if len(shape) != size:
+            # Where one shape did not fit, only a smaller one is worth trying again.
+            spots, first, size = spots[~taken[spots]], 0, len(shape)
+        first = _first_fit(taken, spots, first, offsets)
+        taken[spots[first] + offsets] = True
+        centres.append(divmod(spots[first], side))
+    return np.array(centres, dtype=float) - side // 2
+
+
+def _footprint(shape: Array) -> Array:
+    """The cells of a unit grid that a shape covers, with its holes and a border."""
+    border = 1 if len(shape) <= 30 else 2
+    low = np.rint(shape.min(axis=0)).astype(int) - border
+    covered = np.zeros(np.rint(shape.max(axis=0)).astype(int) + border + 1 - low, dtype=bool)
+    around = np.mgrid[-border : border + 1, -border : border + 1].reshape(2, 1, -1)
+    x, y = (np.rint(shape).astype(int) - low).T[:, :, None] + around
+    covered[x, y] = True
+    for axis in (0, 1):
+        behind = np.flip(np.logical_or.accumulate(np.flip(covered, axis), axis), axis)
+        covered = np.logical_or.accumulate(covered, axis) & behind
+    return np.argwhere(covered) + low
+
+
+def _first_fit(taken: Array, spots: Array, first: int, offsets: Array) -> int:
+    probes, batch = offsets[:: max(1, len(offsets) // 16)], 256
+    for start in range(first, len(spots), batch):
+        likely = ~taken[spots[start : start + batch, None] + probes].any(axis=1)
+        for index in start + np.flatnonzero(likely):
+            if not taken[spots[index] + offsets].any():
+                return int(index)
+    raise AssertionError("the grid has room for every shape")
