@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 _ENOUGH = 0.8
 
 
-def clean(table: Table, preparation: Preparation) -> tuple[Table, str]:
-    """The table that is left to learn from, with notes, and how its gaps were or will be met."""
+def clean(table: Table, preparation: Preparation) -> tuple[Table, str | None]:
+    """The table that is left to learn from, with notes, and how any gaps are dealt with."""
     _require_enough(table, "The table has")
     table = _within_dates(keep_labels(table, preparation), preparation)
     table = _transformed(table, preparation.transform)
@@ -73,7 +73,7 @@ def keep_top(table: Table, variances: Array, top: int) -> Table:
     return subset(table, cols=cols, note=note)
 
 
-def drop_variables(table: Table, drop: Array, what: str) -> Table:
+def drop_variables(table: Table, drop: Any, what: str) -> Table:
     """The table without the variables in the mask `drop`; `what` describes them in the note."""
     if not drop.any():
         return table
@@ -168,10 +168,10 @@ def _without_constants(table: Table) -> Table:
     return drop_variables(table, is_constant(table.values.T), "with one value only (constant)")
 
 
-def _without_gaps(table: Table, method: str) -> tuple[Table, str]:
+def _without_gaps(table: Table, method: str) -> tuple[Table, str | None]:
     absent = np.isnan(table.values)
     if not absent.any():
-        return table, method
+        return table, None
     rows, cols = ~absent.any(axis=1), ~absent.any(axis=0)
     n, p = absent.shape
     found = f"{counted(int(absent.sum()), 'value')} of {n * p:,} missing"

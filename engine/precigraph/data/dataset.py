@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class Dataset:
     notes: sentences that give every guess, drop and repair that was made.
     warnings: those of the notes that suggest another preparation.
     truth: the true precision matrix where it is known, in the units of the raw values.
+    missing_treatment: what was done about missing values, if there were any.
     table, preparation: what this was made from, and how.
     """
 
@@ -40,6 +42,7 @@ class Dataset:
     truth: Any = None
     title: str = ""
     time_series: bool = False
+    missing_treatment: str | None = None
     # The samples and variables that were kept, and the steps still to be learned from them.
     _kept: Table
     _steps: Preparation
@@ -220,7 +223,7 @@ def _assemble(table: Table, steps: Preparation, moments: Moments, notes: list[st
         table=table,
         preparation=steps,
         notes=(*table.notes, *notes),
-        title=table.source,
+        title=PurePath(table.source).name,
         _kept=table,
         _steps=steps,
         _moments=moments,

@@ -101,17 +101,22 @@ def prepare(table: Table, preparation: Preparation | None = None) -> Dataset:
     """Apply a preparation. The Dataset's notes say what was dropped, repaired or found."""
     preparation = preparation or Preparation()
     if table.kind == "covariance":
-        cleaned, missing = clean_covariance(table, preparation), preparation.missing
+        cleaned, missing = clean_covariance(table, preparation), None
     else:
         cleaned, missing = clean(table, preparation)
-    data = learn_dataset(cleaned, replace(preparation, missing=missing))
+    data = learn_dataset(cleaned, preparation.updated(missing=missing))
     warnings = raw_data_warnings(cleaned, preparation)
     notes = [*data.notes]
-    if missing == "pairwise" and np.isnan(cleaned.values).any():
+    if missing == "pairwise":
         notes += overlap_notes(cleaned.values, data.n_samples)
     notes += [*duplicate_notes(data.names, data._moments), *warnings]
     return replace(
-        data, table=table, preparation=preparation, notes=tuple(notes), warnings=tuple(warnings)
+        data,
+        table=table,
+        preparation=preparation,
+        missing_treatment=missing,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
     )
 
 

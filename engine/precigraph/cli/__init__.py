@@ -1,0 +1,89 @@
+"""The `precigraph` command. The engine and the dashboard are imported only once they are needed."""
+
+import signal
+import sys
+from threading import Event
+from typing import Annotated, Any
+
+import typer
+
+from precigraph import __version__
+from precigraph.cli.flags import with_fit_flags
+from precigraph.errors import InputError, NoSolutionError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+_interrupted = Event()
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(help="The port to serve on. Default: the first free from 8501.")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. 0.0.0.0 lets other computers in.")
+    ] = "localhost",
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Turn measurements into a network of direct dependencies.
+
+    With no command, this opens the dashboard.
+    """
+    if version:
+        print(f"precigraph {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from precigraph_app.launch import launch
+
+        launch(port=port, host=host, open_browser=browser)
+
+
+@app.command()
+@with_fit_flags
+def fit(**flags: Any) -> None:
+    """Estimate a network from a file or a sample.
+
+    The edge list goes to standard output as CSV, or with --out all results go to a folder.
+    """
+    previous = signal.signal(signal.SIGINT, _interrupt)
+    try:
+        from precigraph.cli.run import run
+
+        run({name: value for name, value in flags.items() if value not in (None, [])}, _interrupted)
+    finally:
+        if not _interrupted.is_set():
+            signal.signal(signal.SIGINT, previous)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command and exit. Whatever a user can cause ends in one line, not a traceback."""
+    status, message = 0, None
+    try:
+        status = app(arguments, prog_name="precigraph", standalone_mode=False) or 0
+    except (InputError, NoSolutionError) as error:
+        status, message = BAD_INPUT, f"Error: {error}"
+    except typer.TyperException as error:
+        status, message = BAD_INPUT, f"Error: {error.format_message()} (--help lists the options.)"
+    except MemoryError:
+        status, message = 1, "Error: memory ran out. Use a larger λ, or fewer variables (--top)."
+    except BaseException:
+        # Libraries turn an interrupt into all manner of errors, most of all while importing.
+        if not _interrupted.is_set():
+            raise
+    if _interrupted.is_set():
+        status, message = INTERRUPTED, "Stopped."
+    if message:
+        print(message, file=sys.stderr)
+    sys.exit(status)
+
+
+def _interrupt(number: int, frame: object) -> None:
+    # The event reaches worker threads, and outlives a KeyboardInterrupt that something swallows.
+    # A second Ctrl-C ends the process at once.
+    _interrupted.set()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    raise KeyboardInterrupt

@@ -1,0 +1,161 @@
+"""`precigraph fit`, from checked options to results."""
+
+import sys
+import warnings
+from threading import Event
+from typing import Any
+
+from precigraph import export
+from precigraph.arguments import whole_number
+from precigraph.cli import flags
+from precigraph.cli.flags import among, spelled
+from precigraph.cli.inputs import build_model, load_data, model_class
+from precigraph.cli.outputs import Results, check_folder, write_folder
+from precigraph.cli.reporting import Reporter
+from precigraph.data.dataset import Dataset
+from precigraph.data.table import counted
+from precigraph.errors import ConvergenceWarning, InputError, NoSolutionError, TooLargeError
+from precigraph.estimate import Estimate
+from precigraph.fitting import fit, fit_path
+from precigraph.models.base import Model
+from precigraph.path import SolutionPath
+from precigraph.progress import cancellable, check_cancelled
+from precigraph.recovery import as_reference, score_recovery
+
+
+def run(given: dict[str, Any], cancel: Event) -> None:
+    """`given` holds the options that were typed, by their keywords."""
+    report = Reporter(given.get("quiet", False))
+    try:
+        with cancellable(cancel), warnings.catch_warnings():
+            # Points that did not converge are reported in the command's own words.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            _check_options(given)
+            results = _analyse(given, report)
+            check_cancelled()
+            if "out" in given:
+                names = write_folder(given["out"], results)
+                report.say(f"Wrote {', '.join(names)} to {given['out']}.")
+            else:
+                edges = export.edges_csv(results.estimate, results.bootstrap, results.refit)
+                sys.stdout.buffer.write(edges.encode(errors="replace"))
+                sys.stdout.flush()
+    finally:
+        report.clear()
+
+
+def _check_options(given: dict[str, Any]) -> None:
+    """Refuse options that contradict each other or would be ignored, before any slow work."""
+    if "lam" in given and "select" in given:
+        raise InputError("Give either --lambda or --select, not both.")
+    rule = None if "lam" in given else given.get("select", "ebic")
+    needs = {
+        name: f"--select {it}" for it, own in flags.RULES.items() if it != rule for name in own
+    }
+    if rule is None:
+        needs["extend"] = "--select"
+        needs |= {} if "out" in given else dict.fromkeys(flags.GRID, "--select or --out")
+    if "bootstrap" in given:
+        whole_number("--bootstrap", given["bootstrap"], 2)
+    else:
+        needs |= dict.fromkeys(("level", "block"), "--bootstrap")
+    for name in among(given, needs):
+        raise InputError(f"{spelled(name)} has no effect without {needs[name]}.")
+    model_class(given)
+    if "out" in given:
+        check_folder(given["out"], given)
+
+
+def _analyse(given: dict[str, Any], report: Reporter) -> Results:
+    data = load_data(given)
+    model = build_model(given, data)
+    reference = as_reference(data, given["reference"]) if "reference" in given else None
+    if "bootstrap" in given and data.samples is None:
+        raise InputError("--bootstrap needs samples, and this is a covariance matrix alone.")
+    n = "" if data.n_samples is None else f", {counted(data.n_samples, 'sample')}"
+    report.say(f"{data.title}: {counted(data.n_variables, 'variable')}{n}. Model: {model.title}.")
+    report.warn(data.warnings)
+    report.note(data.notes)
+
+    results = (_at_lambda if "lam" in given else _by_rule)(given, data, model, report)
+    estimate = results.estimate
+    report.note(estimate.notes)
+    _report_estimate(estimate, report)
+    if reference is not None:
+        score = score_recovery(estimate, reference, losses=False).iloc[0]
+        report.note(reference.notes)
+        report.say(
+            f"Against the reference: {score['found']:,.0f} found, {score['false']:,.0f} false and "
+            f"{score['missed']:,.0f} missed; F1 = {score['f1']:.3f}."
+        )
+    if "refit" in given:
+        from precigraph.selection import refit
+
+        results.refit = refit(estimate)
+        if not results.refit.converged:
+            report.warn([f"The refit did not converge (residual {results.refit.residual:.1e})."])
+    if "bootstrap" in given:
+        from precigraph.selection import bootstrap
+
+        options = among(given, {"level", "block", *flags.WORKERS})
+        results.bootstrap = bootstrap(
+            estimate, given["bootstrap"], progress=report.progress, **options
+        )
+        report.say(results.bootstrap.method)
+        report.warn(results.bootstrap.notes)
+    return results
+
+
+def _at_lambda(given: dict[str, Any], data: Dataset, model: Model, report: Reporter) -> Results:
+    solving = among(given, {"solver", *flags.SOLVING})
+    estimate = fit(data, model, given["lam"], progress=report.progress, **solving)
+    path = SolutionPath(data, model, (estimate,))
+    if "out" in given:
+        # The exported page has a slider, which needs a path.
+        try:
+            path = _solve_path(given, data, model, report).including(estimate)
+        except (NoSolutionError, TooLargeError) as error:
+            report.note([f"The exports hold this λ only. {error}"])
+    return Results(estimate, path)
+
+
+def _by_rule(given: dict[str, Any], data: Dataset, model: Model, report: Reporter) -> Results:
+    from precigraph.selection import select, why_not
+
+    rule = given.get("select", "ebic")
+    if reason := why_not(rule, data, model):
+        hint = "" if "select" in given else " Give --lambda, or another rule with --select."
+        raise InputError(reason + hint)
+    path = _solve_path(given, data, model, report)
+    options = among(given, flags.RULES.get(rule, {}) | flags.EXTEND | flags.WORKERS)
+    choice = select(path, rule, progress=report.progress, warn=False, **options)
+    report.say(choice.method)
+    report.warn(choice.warnings)
+    if choice.at_end and "extend" not in given:
+        report.say("--extend lengthens the path until the choice lies inside it.")
+    return Results(choice.estimate, choice.path.including(choice.estimate), choice)
+
+
+def _solve_path(
+    given: dict[str, Any], data: Dataset, model: Model, report: Reporter
+) -> SolutionPath:
+    options = among(given, {"solver", *flags.SOLVING, *flags.GRID})
+    path = fit_path(data, model, progress=report.progress, **options)
+    check_cancelled()
+    report.note([f"The path ends early. {path.stop_reason}"] if path.stop_reason else [])
+    if failed := sum(not estimate.converged for estimate in path):
+        report.warn([f"{failed} of the path's {len(path)} points did not converge."])
+    return path
+
+
+def _report_estimate(estimate: Estimate, report: Reporter) -> None:
+    report.release()
+    residual = f"residual {estimate.residual:.1e}, tolerance {estimate.tol:g}"
+    verdict = "certified" if estimate.converged else "NOT converged"
+    report.say(
+        f"λ = {estimate.lam:.6g}: {counted(estimate.n_edges, 'edge')} by {estimate.solver}, "
+        f"objective {estimate.objective:.6f}, {verdict} ({residual})."
+    )
+    if not estimate.converged:
+        advice = "Raise --max-iter or --max-time, or try another --solver."
+        report.warn([f"{estimate.solver} did not converge ({residual}). {advice}"])

@@ -1,0 +1,148 @@
+"""A Python script that reproduces a result through the public interface.
+
+Everything that came from a user enters the script through `repr`, never in a comment or as code.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from precigraph import __version__
+from precigraph.data.dataset import Dataset
+from precigraph.data.samples import SAMPLES, sample_table
+from precigraph.estimate import Estimate
+from precigraph.export.container import SUFFIX
+from precigraph.path import SolutionPath
+
+if TYPE_CHECKING:
+    from precigraph.selection import Bootstrap, Choice
+
+SAVED_NAME = f"analysis{SUFFIX}"
+_SAVED = f"pg.load(Path(__file__).with_name({SAVED_NAME!r}))"
+_MOST_NUMBERS = 10_000
+_WIDTH = 100
+
+
+class _TooLong(Exception):
+    """The value is better loaded from the saved analysis than written out."""
+
+
+def script(
+    estimate: Estimate,
+    path: SolutionPath | None = None,
+    choice: Choice | None = None,
+    bootstrap: Bootstrap | None = None,
+    refit: Estimate | None = None,
+) -> str:
+    """The script. Data that came from no file, and large priors, come from the saved analysis."""
+    try:
+        model = _literal(estimate.model)
+    except _TooLong:
+        model = f"{_SAVED}.model"
+    data = _loading(estimate.data)
+    lines = [*data, f"model = {model}", "", *_solving(estimate, path, choice), ""]
+    lines.append("edges = estimate.edges()")
+    if bootstrap is not None and bootstrap.lam == estimate.lam:
+        call = _call("pg.bootstrap", ["estimate"], bootstrap.settings)
+        lines[-1] = f"edges = {call}.edges()"
+    if refit is not None:
+        lines.append("refit = pg.refit(estimate)")
+    lines.append(f"print(estimate)  # Originally {estimate.n_edges:,} edges.")
+    lines.append("print(edges.to_string(index=False, max_rows=40))")
+    needs_saved = _SAVED in data[0] or model.startswith(_SAVED)
+    head = [f'"""Reproduces a network that was estimated with Precigraph {__version__}.']
+    if needs_saved:
+        head += ["", f"Keep the saved analysis beside this script, as {SAVED_NAME}."]
+    if estimate.data.table.origin == "file":
+        head += ["", "Correct the names of the files below if they have moved."]
+    head += ['"""', "", *(["from pathlib import Path", ""] if needs_saved else [])]
+    return "\n".join([*head, "import precigraph as pg", "", *lines, ""])
+
+
+def _loading(data: Dataset) -> list[str]:
+    table, settings = data.table, data.preparation.changes()
+    source = repr(table.source)
+    if table.origin == "sample" and table.source in SAMPLES:
+        # Defaults are spelled out, so that the script does not depend on them.
+        default = SAMPLES[table.source].preparation
+        settings |= data.preparation.changes(default)
+        lines = [f"data = {_call('pg.load_sample', [source], settings)}"]
+        table = table if SAMPLES[table.source].remote else sample_table(table.source)
+    elif table.origin == "file":
+        lines = [f"data = {_call('pg.read', [source], {**table.options, **settings})}"]
+    elif table.origin == "simulation" and settings.keys() <= {"standardize"}:
+        lines = [f"data = {_call('pg.simulate', [source], {**table.options, **settings})}"]
+    elif table.origin == "simulation":
+        lines = [
+            f"raw = {_call('pg.simulate', [source], table.options)}.table",
+            f"data = {_call('pg.Dataset.from_samples', ['raw.values', 'raw.labels'], settings)}",
+        ]
+    else:
+        return [f"data = {_SAVED}.data"]
+    loaded = dict(zip(table.names, table.labels or (), strict=False))
+    if data.labels != (tuple(map(loaded.get, data.names)) if loaded else None):
+        lines.append(f"data = data.with_labels({_literal(data.labels)})")
+    return lines
+
+
+def _solving(estimate: Estimate, path: SolutionPath | None, choice: Choice | None) -> list[str]:
+    how = {"solver": estimate.solver, "tol": estimate.tol}
+    fit_path = _call("pg.fit_path", ["data", "model", "lambdas"], how)
+    if choice is not None and choice.lam == estimate.lam:
+        return [
+            f"lambdas = {_literal(choice.path.lambdas.tolist())}",
+            f"path = {fit_path}",
+            f"choice = {_call('pg.select', ['path', repr(choice.rule)], choice.settings)}",
+            f"estimate = choice.estimate  # Originally at λ = {estimate.lam:.6g}.",
+        ]
+    if path is not None and (above := [each.lam for each in path if each.lam > estimate.lam]):
+        return [
+            "# Each λ starts from the one before, as it did originally.",
+            f"lambdas = {_literal([*above, estimate.lam])}",
+            f"estimate = {fit_path}[-1]",
+        ]
+    return [f"estimate = {_call('pg.fit', ['data', 'model', _literal(estimate.lam)], how)}"]
+
+
+def _call(function: str, arguments: list[str], keywords: Mapping[str, Any]) -> str:
+    named = [f"{name}={_literal(value)}" for name, value in keywords.items() if name.isidentifier()]
+    return _enclosed(f"{function}(", [*arguments, *named], ")")
+
+
+def _enclosed(opening: str, items: list[str], closing: str) -> str:
+    line = f"{opening}{', '.join(items)}{closing}"
+    if len(line) <= _WIDTH - 16 and "\n" not in line:
+        return line
+    body = "".join(f"    {item},\n".replace("\n", "\n    ", item.count("\n")) for item in items)
+    return f"{opening}\n{body}{closing}"
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if is_dataclass(value):
+        given = {
+            f.name: x for f in fields(value) if not _same(x := getattr(value, f.name), f.default)
+        }
+        return _call(f"pg.{type(value).__name__}", [], given)
+    if sparse.issparse(value) or isinstance(value, np.ndarray):
+        if math.prod(value.shape) > _MOST_NUMBERS:
+            raise _TooLong
+        return _literal((value.toarray() if sparse.issparse(value) else value).tolist())
+    if isinstance(value, Mapping):
+        return _enclosed("{", [f"{_literal(k)}: {_literal(x)}" for k, x in value.items()], "}")
+    if isinstance(value, list | tuple):
+        return _enclosed("[", list(map(_literal, value)), "]")
+    if isinstance(value, float) and not math.isfinite(value):
+        return f'float("{value}")'
+    return repr(value if value is None or isinstance(value, int | float) else str(value))
+
+
+def _same(value: Any, default: Any) -> bool:
+    return value is default or (isinstance(value, str | int | float) and value == default)

@@ -1,0 +1,119 @@
+"""Edges, nodes and the precision matrix as text."""
+
+from __future__ import annotations
+
+import io
+import re
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from precigraph.errors import InputError
+from precigraph.estimate import Estimate
+
+if TYPE_CHECKING:
+    from precigraph.selection import Bootstrap
+
+MAX_DENSE_VARIABLES = 5_000
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+def edge_table(
+    estimate: Estimate, bootstrap: Bootstrap | None = None, refit: Estimate | None = None
+) -> pd.DataFrame:
+    """`estimate.edges()` with a column for each task, for the refit and for the bootstrap.
+
+    A bootstrap at another λ gives frequencies only, since its intervals are for other values.
+    """
+    table = estimate.edges()
+    names = pd.Index(estimate.data.names)
+    i, j = names.get_indexer(table["source"]), names.get_indexer(table["target"])
+
+    def at_edges(matrix: sparse.csr_array) -> Any:
+        return matrix[i, j] if len(i) else np.empty(0)
+
+    if bootstrap is not None:
+        table["frequency"] = at_edges(bootstrap.frequency)
+        if bootstrap.lam == estimate.lam:
+            intervals = bootstrap.edges()[["source", "target", "lower", "upper"]]
+            table = table.merge(intervals, on=["source", "target"], how="left")
+    others = {f"partial_correlation_{name}": task for name, task in estimate.tasks.items()}
+    if refit is not None:
+        others["refit_partial_correlation"] = refit
+    for column, other in others.items():
+        root = np.sqrt(np.abs(other.precision.diagonal()))
+        table[column] = 0.0 - at_edges(other.precision) / (root[i] * root[j])
+    return table
+
+
+def edges_csv(
+    estimate: Estimate, bootstrap: Bootstrap | None = None, refit: Estimate | None = None
+) -> str:
+    """The named, signed edge list, sorted by source and target."""
+    return table_csv(edge_table(estimate, bootstrap, refit).sort_values(["source", "target"]))
+
+
+def nodes_csv(estimate: Estimate, bootstrap: Bootstrap | None = None) -> str:
+    """A row a variable: label, community, centralities and R², with any bootstrap intervals."""
+    from precigraph.graph.nodes import node_table
+    from precigraph.selection import predictability
+
+    table = node_table(estimate)
+    with suppress(InputError):
+        table = table.assign(predictability=predictability(estimate).to_numpy())
+    if bootstrap is not None and bootstrap.lam == estimate.lam:
+        intervals = bootstrap.centralities().filter(regex="^name$|_lower$|_upper$")
+        table = table.merge(intervals, on="name", how="left")
+    return table_csv(table)
+
+
+def precision_csv(estimate: Estimate) -> str:
+    """The whole precision matrix, with names on both sides."""
+    X, names = estimate.precision, [_cell(name) for name in estimate.data.names]
+    if len(names) > MAX_DENSE_VARIABLES:
+        raise InputError(
+            f"A full table of {len(names):,} variables would be too large to open; the limit is "
+            f"{MAX_DENSE_VARIABLES:,}. Use the sparse Matrix Market file or the edge list."
+        )
+    lines = [",".join(["", *names])]
+    for name, start, end in zip(names, X.indptr[:-1], X.indptr[1:], strict=True):
+        cells = ["0"] * len(names)
+        for column, value in zip(X.indices[start:end], X.data[start:end].tolist(), strict=True):
+            cells[column] = repr(value)
+        lines.append(",".join([name, *cells]))
+    return "\n".join(lines) + "\n"
+
+
+def precision_mtx(estimate: Estimate) -> str:
+    """The precision matrix in the sparse Matrix Market format, in the node table's order."""
+    from scipy.io import mmwrite
+
+    buffer = io.BytesIO()
+    mmwrite(buffer, estimate.precision, symmetry="symmetric")
+    return buffer.getvalue().decode()
+
+
+def table_csv(frame: pd.DataFrame) -> str:
+    """A DataFrame without its index, with no text that a spreadsheet would run as a formula."""
+    columns = [list(map(_cell, column.tolist())) for _, column in frame.items()]
+    rows = [map(_cell, frame.columns), *zip(*columns, strict=True)]
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def csv_bytes(text: str) -> bytes:
+    """UTF-8, marked as such where Excel would otherwise garble accents and other scripts."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, int | float | np.number):
+        return "" if value != value else str(value)
+    text = "" if value is None or value is pd.NA else str(value)
+    if _FORMULA.match(text):
+        # To a spreadsheet, a leading apostrophe means "this is text".
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
