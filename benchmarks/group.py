@@ -43,6 +43,8 @@ def sector_paths(report: Report) -> None:
         rows.append([norm, path[0].solver, iterations, worst, result.seconds, costs[norm, solver]])
     columns = ["Norm", "Solver", "Iterations", "Worst residual", "Seconds", "Eigendecompositions"]
     report.table(f"Sector blocks on stocks, p = {data.n_variables}", columns, rows)
+    if report.quick:
+        return
     report.target("Sector path with auto, in eigendecompositions", costs[2, "auto"], at_most=1500)
     report.target("auto over ppa on that path", costs[2, "auto"] / costs[2, "ppa"], at_most=1.2)
 

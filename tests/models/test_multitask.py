@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import precigraph as pg
+from precigraph.data.table import UNLABELLED
 from precigraph.solvers import log_det_prox
 from reference_groups import NORMS, SOLVERS, pair_mask, small_data, solve_multitask
 
@@ -85,6 +86,12 @@ def test_links_of_opposite_sign_stay_in_the_summary():
 def test_unusable_tasks_are_explained(labels, message):
     with pytest.raises(pg.InputError, match=message):
         pg.fit(small_data(sample_labels=labels), pg.MultiTask(), 0.3)
+
+
+def test_samples_without_a_label_are_left_out_with_a_note():
+    estimate = pg.fit(small_data(sample_labels=[UNLABELLED, *TASKS[1:]]), pg.MultiTask(), 0.5)
+    assert [task.data.n_samples for task in estimate.tasks.values()] == [5, 15, 19]
+    assert "1 left out" in estimate.notes[0]
 
 
 def test_a_singular_task_without_a_penalty_is_named():

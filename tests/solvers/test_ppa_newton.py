@@ -2,14 +2,18 @@ import numpy as np
 import pytest
 
 import precigraph as pg
+from precigraph.solvers.driver import solve_block
+from precigraph.solvers.monitor import Budget
 from precigraph.solvers.ppa_newton import DualPoint, Subproblem
 from reference_groups import NORMS, entry, pair_mask, small_data
 
 BETA = 2.0
 
 
-def dual_point(norm, groups="columns"):
-    model = pg.GroupLasso(groups, norm, zeros=pair_mask((0, 2)), constraints=[(entry(0, 1), 0.1)])
+def dual_point(norm):
+    model = pg.GroupLasso(
+        "columns", norm, zeros=pair_mask((0, 2)), constraints=[(entry(0, 1), 0.1)]
+    )
     form, rng = model.bind(small_data(standardize=False)).form(0.1), np.random.default_rng(0)
     dual, direction = 0.2 * rng.standard_normal((2, 37))
     dual[form.penalty.free] = direction[form.penalty.free] = 0.0
@@ -34,16 +38,18 @@ def test_the_preconditioner_is_exact_on_the_diagonal_entries():
 
 @pytest.mark.parametrize("norm", NORMS)
 def test_near_the_solution_the_outer_newton_step_beats_the_plain_proximal_step(norm):
-    point, _ = dual_point(norm, "labels")
-    point = DualPoint(point.sub, 0 * point.dual)
-    form = point.sub.form
-    for _ in range(40):
-        for _ in range(4):
-            system = point.newton_system(0.01)
-            direction = system.solve(-point.gradient, 1e-12, lambda: False)[0] / BETA
-            length = point.first_length(direction, system.T)
-            point = DualPoint(point.sub, point.dual + length * direction)
-        solved, point = point, DualPoint(Subproblem(form, 0.1, BETA, point.X, point.y), point.dual)
-    x, y, dual, _ = solved.outer_newton_step(0.99, 0.01, lambda: False)
-    newton = DualPoint(Subproblem(form, 0.1, BETA, x, y), dual)
-    assert newton.movement + newton.infeasibility < 0.1 * point.movement
+    model = pg.GroupLasso(norm=norm, constraints=[(entry(0, 1), 0.1)])
+    problem = model.bind(small_data(standardize=False))
+    solution = solve_block(problem, 0.1, "adm", Budget(1e-9)).state.points[0][1]
+    form, centre = problem.form(0.1), 1.001 * solution.x
+
+    def at(x, y, dual):
+        return DualPoint(Subproblem(form, 0.1, BETA, x, y), dual)
+
+    point = at(centre, centre, np.concatenate([solution.U, solution.mu]))
+    for _ in range(3):
+        direction = point.newton_system(0.0).solve(-point.gradient, 1e-12, lambda: False)[0]
+        point = at(centre, centre, point.dual + direction / BETA)
+    newton = at(*point.outer_newton_step(0.9999, 0.0, lambda: False)[:3])
+    plain = at(point.X, point.y, point.dual)
+    assert np.linalg.norm(newton.X - solution.x) < 0.1 * np.linalg.norm(plain.X - solution.x)

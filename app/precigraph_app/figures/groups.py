@@ -1,7 +1,8 @@
 """Figures of the links between groups of variables, and of two tasks' networks compared."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,10 +31,10 @@ def group_network(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
     between = blocks[blocks["first"] != blocks["second"]].head(MAX_BLOCKS)
     figure = go.Figure()
     for row in between.iloc[::-1].to_dict("records"):
-        ends, share = [row["first"], row["second"]], row["strength"] / between["strength"].max()
+        start, end, share = row["first"], row["second"], row["strength"] / between["strength"].max()
         figure.add_scatter(
-            x=np.linspace(*x[ends], 7),
-            y=np.linspace(*y[ends], 7),
+            x=np.linspace(x[start], x[end], 7),
+            y=np.linspace(y[start], y[end], 7),
             mode="lines",
             line={"width": 0.6 + 7 * share, "color": POSITIVE if row["mean"] >= 0 else NEGATIVE},
             opacity=0.3 + 0.55 * share,
@@ -50,7 +51,7 @@ def group_network(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
             "opacity": 1,
             "line": {"width": 0},
         },
-        text=[_short(name, 26).replace(" ", "<br>", len(name) > 12) for name in sizes],
+        text=[_two_lines(name) for name in sizes],
         textposition=[_outwards(*place) for place in zip(x, y, strict=True)],
         hovertext=[f"{plotly_text(name)}<br>{counted(n, 'variable')}" for name, n in sizes.items()],
         hoverinfo="text",
@@ -163,7 +164,7 @@ def task_dumbbells(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
     return styled(figure, x="Partial correlation", height=_HEIGHT)
 
 
-def _block_text(row: dict) -> str:
+def _block_text(row: Mapping[Hashable, Any]) -> str:
     first, second = plotly_text(row["first"]), plotly_text(row["second"])
     title = f"Within {first}" if first == second else f"{first} – {second}"
     return (
@@ -179,6 +180,11 @@ def _edge_names(edges: pd.DataFrame, limit: int) -> list[str]:
 
 def _short(name: str, limit: int) -> str:
     return plotly_text(name if len(name) <= limit else name[: limit - 1] + "…")
+
+
+def _two_lines(name: str) -> str:
+    lines = name.split(maxsplit=1) if len(name) > 13 else [name]
+    return "<br>".join(_short(line, 13) for line in lines)
 
 
 def _outwards(x: float, y: float) -> str:

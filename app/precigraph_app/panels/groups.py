@@ -1,5 +1,7 @@
 """Under the network: which groups of variables interact, and how the tasks' networks differ."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
@@ -68,13 +70,10 @@ def _tasks(estimate: Estimate) -> None:
     if edges.empty:
         st.info("Neither task has an edge at this λ. Move the slider to a smaller one.")
         return
-    st.caption(_tally(edges, markdown_text(first), markdown_text(second)))
-    every, shared, different = st.columns(3)
-    with every:
-        many = len(edges) > figures.MAX_POINTS
-        st.markdown(f"**Strongest {figures.MAX_POINTS:,} edges**" if many else "**Every edge**")
-        scatter = figures.task_scatter(edges, first, second)
-        chart(scatter, key="task-edges", alt="Partial correlations in one task against the other")
+    tied = " Norm ∞ tends to give an edge one size in every task; norm 2 lets sizes differ."
+    tally = _tally(edges, markdown_text(first), markdown_text(second))
+    st.caption(tally + tied * (getattr(estimate.model, "norm", None) == math.inf))
+    shared, different = st.columns(2)
     with shared:
         st.markdown("**Strongest shared edges**")
         lines = figures.task_dumbbells(strongest_shared(edges).head(_LISTED), first, second)
@@ -83,9 +82,15 @@ def _tasks(estimate: Estimate) -> None:
         st.markdown("**Largest differences**")
         lines = figures.task_dumbbells(edges.head(_LISTED), first, second)
         chart(lines, key="task-differences", alt="The edges that differ most between the tasks")
-    with st.expander("Table of edges in both tasks"):
+    many = len(edges) > figures.MAX_POINTS
+    plot, table = st.columns(2)
+    with plot:
+        st.markdown(f"**Strongest {figures.MAX_POINTS:,} edges**" if many else "**Every edge**")
+        scatter = figures.task_scatter(edges, first, second)
+        chart(scatter, key="task-edges", alt="Partial correlations in one task against the other")
+    with table:
         titles = {"first": f"in {first}", "second": f"in {second}"}
-        st.dataframe(edges.rename(columns=titles), hide_index=True)
+        st.dataframe(edges.rename(columns=titles), hide_index=True, height=460)
 
 
 def _tally(edges: pd.DataFrame, first: str, second: str) -> str:

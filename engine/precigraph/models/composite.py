@@ -57,10 +57,12 @@ class Composite:
 
     def rounded(self, X: Array, y: Array) -> Array:
         """X with the exact zeros of the proximal point y, moved back onto the constraints."""
-        kept = X * y > 0
+        kept = y != 0
         kept &= kept.take(self.layout.mirror)
-        kept[self.layout.diagonal] = True
-        x = np.where(kept, X, 0.0)
+        # X suits log det better and y the penalty, which is touchy where it shrinks hardest.
+        y = self.layout.symmetric(y)
+        x = np.where(kept, np.where((np.abs(y) < 1e-5) | (X * y < 0), y, X), 0.0)
+        x[self.layout.diagonal], kept[self.layout.diagonal] = X[self.layout.diagonal], True
         return x if self.constraints is None else self.constraints.restore(x, kept)
 
     def certify(self, x: Array, lam: float, proposed: Iterate | None) -> Certificate:

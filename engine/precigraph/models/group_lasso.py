@@ -30,6 +30,9 @@ from precigraph.solvers.monitor import Budget
 if TYPE_CHECKING:
     from precigraph.estimate import Estimate
 
+# Blocks are dense, so the default path ends at far more edges than that of other models.
+_MOST_ENTRIES = 180_000
+
 
 @dataclass(frozen=True, eq=False)
 class GroupLasso(Model):
@@ -92,12 +95,15 @@ class GroupLassoProblem(GroupedProblem):
         return float(self._at_lambda_max[2].max())
 
     def lambda_floor(self) -> float | None:
-        """Where the data pulls on nearly every group, and further steps would add few."""
+        """Where the data pulls on nearly every group, or on as many entries as can be shown."""
         top = self.lambda_max()
         if self.model.norm == 1 or top == 0:
             return None
-        weak = float(np.quantile(self._pull[self.numbers >= 0], 0.1))
-        return min(max(0.7 * weak, self.min_ratio * top), 0.5 * top)
+        pulls = np.sort(self._pull[self.numbers >= 0])
+        floor = min(max(0.7 * pulls[len(pulls) // 10], self.min_ratio * top), 0.5 * top)
+        if len(pulls) > _MOST_ENTRIES:
+            floor = max(floor, min(pulls[-_MOST_ENTRIES], 0.8 * top))
+        return float(floor)
 
     def check_solvable(self, lam: float) -> None:
         if not self.constraints and (lam == 0 or self.unpenalised.any()):
@@ -112,8 +118,7 @@ class GroupLassoProblem(GroupedProblem):
             return self.unsplit()
         linked = (self._pull > lam) | self.unpenalised
         while True:
-            scores = (linked | linked.T).astype(float)
-            blocks = Linkage(self.size, lambda rows, cols: scores[rows, cols]).components(0.5)
+            blocks = _components(linked | linked.T)
             if self.model.norm == 1:
                 return blocks
             inside = np.zeros_like(linked)
@@ -198,6 +203,10 @@ class GroupLassoProblem(GroupedProblem):
             W = np.linalg.inv(X)
         U, pull = self._balanced(W - self.S)
         return X, U, pull * (1 + 1e-9)
+
+
+def _components(linked: Array) -> list[Array]:
+    return Linkage(len(linked), lambda rows, cols: linked[rows, cols].astype(float)).components(0.5)
 
 
 def _restricted(matrix: Array, layout: Layout) -> Array:

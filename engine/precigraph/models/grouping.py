@@ -2,7 +2,6 @@
 
 from weakref import WeakKeyDictionary
 
-import networkx as nx
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
@@ -10,6 +9,7 @@ from scipy.spatial.distance import squareform
 from precigraph.data.dataset import Dataset
 from precigraph.errors import InputError
 from precigraph.fitting import Walk
+from precigraph.graph.communities import communities
 from precigraph.grid import default_lambdas
 from precigraph.linalg import Array
 from precigraph.memory import require_dense
@@ -35,11 +35,7 @@ def community_labels(data: Dataset) -> tuple[str, ...]:
     walk = Walk(data, Glasso())
     for lam in default_lambdas(walk.problem, data.n_variables, n_lambdas=4):
         estimate = walk.to(float(lam))
-    codes = np.zeros(data.n_variables, dtype=int)
-    graph = nx.convert_node_labels_to_integers(estimate.to_networkx())
-    for number, members in enumerate(nx.community.louvain_communities(graph, seed=0), 1):
-        codes[list(members)] = number * (len(members) > 1)
-    return _named("Community", codes)
+    return _named("Community", communities(estimate))
 
 
 def cluster_labels(data: Dataset, n_groups: int | None = None) -> tuple[str, ...]:

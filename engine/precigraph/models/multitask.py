@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from precigraph.data.dataset import Dataset
+from precigraph.data.table import UNLABELLED
 from precigraph.errors import InputError, NoSolutionError
 from precigraph.linalg import Array, rescaled
 from precigraph.memory import require_dense
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 
 # With two samples every correlation is ±1.
 MIN_SAMPLES = 3
+# The cubes of the blocks' sizes, summed, which is what an iteration costs.
+_AFFORDABLE = 1.5e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,10 @@ class MultiTask(Model):
 
     def bind(self, data: Dataset) -> Problem:
         tasks = split_tasks(data)
-        return MultiTaskProblem(tasks, Prior.resolve(data, self.weights, self.zeros), self.norm)
+        problem = MultiTaskProblem(tasks, Prior.resolve(data, self.weights, self.zeros), self.norm)
+        if left_out := (data.sample_labels or ()).count(UNLABELLED):
+            problem.notes += (f"Samples without a label are in no task: {left_out:,} left out.",)
+        return problem
 
 
 def split_tasks(data: Dataset) -> dict[str, Dataset]:
@@ -69,11 +76,11 @@ def split_tasks(data: Dataset) -> dict[str, Dataset]:
             "MultiTask needs labels on the samples, such as healthy and ill, and this data has "
             "none. Add a sample label file, or a text column that labels the rows."
         )
-    counts = Counter(data.sample_labels)
+    counts = Counter(label for label in data.sample_labels if label != UNLABELLED)
     if len(counts) < 2:
         raise InputError(
-            f"All samples have the label {data.sample_labels[0]!r}, and MultiTask needs two or "
-            "more tasks. Keep samples of another label too, or use Glasso."
+            f"The samples' only label is {next(iter(counts), UNLABELLED)!r}, and MultiTask needs "
+            "two or more tasks. Keep samples of another label too, or use Glasso."
         )
     if small := [f"{task!r} has {n}" for task, n in counts.items() if n < MIN_SAMPLES]:
         more = f", and {len(small) - 5} more tasks are as small" if len(small) > 5 else ""
@@ -100,7 +107,14 @@ class MultiTaskProblem(GroupedProblem):
         return max(float(self._linkage.height.max()), 0.0)
 
     def lambda_floor(self) -> float | None:
-        return None
+        """Where the components grow too large for a path to take about a minute, if they can."""
+        if len(self.tasks) * self.p**3 <= _AFFORDABLE or not (top := self.lambda_max()):
+            return None
+        grid = np.geomspace(0.95 * top, self.min_ratio * top, 1000)
+        first = bisect_left(
+            grid, _AFFORDABLE, key=lambda lam: sum(len(block) ** 3 for block in self.blocks(lam))
+        )
+        return float(grid[max(first - 1, 0)])
 
     def check_solvable(self, lam: float) -> None:
         if lam == 0 or self.prior.has_unpenalised:
@@ -142,7 +156,7 @@ class MultiTaskProblem(GroupedProblem):
         counts = np.array([task.n_samples for task in self.tasks.values()], dtype=float)
         mean = sum(share * part for share, part in zip(counts / counts.sum(), parts, strict=True))
         # Under norm ∞ links of opposite sign can cancel exactly. A trace keeps them in the pattern.
-        size = sum(abs(part) for part in parts)
+        size = sum(map(abs, parts[1:]), abs(parts[0]))
         summary = mean + 1e-12 * (size - size.multiply(mean != 0))
         networks = zip(self.tasks.values(), parts, strict=True)
         return Published(summary, tasks=dict(zip(self.tasks, networks, strict=True)))

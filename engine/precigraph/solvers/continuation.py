@@ -56,11 +56,9 @@ def first_guess(problem: Block, form: Composite, lam: float, trail: Trail) -> It
         U = identity - form.S
         return Iterate(identity, U - form.penalty.prox(U, lam), np.zeros(form.n_constraints))
     factors = _lagrange(lam, [known for known, _ in trail.points])
-    x, U, mu = (
-        sum(f * getattr(point, part) for f, (_, point) in zip(factors, trail.points, strict=False))
-        for part in ("x", "U", "mu")
-    )
-    return Iterate(x, U, mu)
+    points = [point for _, point in trail.points[: len(factors)]]
+    parts = zip(*((point.x, point.U, point.mu) for point in points), strict=True)
+    return Iterate(*(np.einsum("k,kn->n", factors, np.array(part)) for part in parts))
 
 
 def _lagrange(lam: float, known: list[float]) -> list[float]:

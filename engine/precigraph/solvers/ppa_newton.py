@@ -21,6 +21,7 @@ from precigraph.models.group_norm import Jacobian
 from precigraph.solvers.log_det_prox import LogDetProx, SpectralMap
 
 _MAX_CG = 300
+_OUTER_ACCURACY = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +92,16 @@ class DualPoint:
         may be singular, T and J are scaled by θ < 1; θ = 0 would give the plain proximal step.
         """
         sub, form = self.sub, self.sub.form
-        T, J = self.prox.derivative(theta), self.jacobian().resolvent(theta)
+        jacobian = self.jacobian()
+        T, J = self.prox.derivative(theta), jacobian.resolvent(theta)
         system = NewtonSystem(form, T, J, damping)
         carried_x, carried_y = T(self.X - sub.x), J(self.y - sub.y)
         rhs = system.restrict(carried_x, -carried_y) - theta * self.gradient
-        step, count = system.solve(rhs, 0.01 * norm(rhs), interrupted)
+        # Where J is near I the system is stiff but its solution is plain, so CG starts there.
+        step = -theta * system.restrict(np.zeros_like(self.X), jacobian(self.y - sub.y))
+        rhs -= system.apply(step)
+        rest, count = system.solve(rhs, _OUTER_ACCURACY * norm(rhs), interrupted)
+        step += rest
         dU, dmu = np.split(step, [form.layout.length])
         x = self.X + carried_x - T(form.shift(dU, dmu))
         y = self.y + carried_y + J(dU)
