@@ -1,0 +1,245 @@
+"""The D-trace gradient h = ½(XS + SX) − I over all pairs, without storing it.
+
+With S = A Aᵀ and Y = X A, an entry off the diagonal is h_ij = ½(y_i·a_j + a_i·y_j). A pass over
+all pairs goes tile by tile in single precision, with its threshold lowered by a bound on the
+rounding error, and what it finds is evaluated again in double precision.
+
+Passes are rare. One at Y⁰ keeps every pair with |h⁰_ij| above a level well under λ. By
+Cauchy–Schwarz, |h_ij − h⁰_ij| ≤ ½(‖y_i − y⁰_i‖ ‖a_j‖ + ‖a_i‖ ‖y_j − y⁰_j‖), so at a later Y only
+those candidates, and the rows that have moved far, can exceed λ. Every other pair is cleared by
+that inequality.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from precigraph.data.dataset import Dataset
+from precigraph.linalg import Array
+from precigraph.memory import require_dense
+from precigraph.models.dtrace_pairs import on_diagonal
+from precigraph.progress import check_cancelled
+
+_TILE = 384
+# A pass keeps the pairs above this share of λ, but no more than so many for each variable.
+_CANDIDATE_LEVEL, _CANDIDATES_EACH = 0.6, 48
+# Past this bound on the rounding error of a tile, single precision would let too much through.
+_SINGLE_ERROR = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Pairs i < j in no order, and h on them. No pair left out has |h| above `bound`."""
+
+    keys: Array
+    values: Array
+    bound: float
+
+
+class Gradient(ABC):
+    """The covariance, in the smaller of its two forms, and the gradient that it defines."""
+
+    variances: Array
+    # S itself, where that is no larger than a factor of it.
+    dense: Array | None = None
+
+    @staticmethod
+    def of(data: Dataset) -> "Gradient":
+        wide = data.n_samples is not None and data.n_samples < data.n_variables
+        if wide and (A := data.factor()) is not None:
+            return FactorGradient(A)
+        require_dense(4, data.n_variables, "Without the samples, or with this many, D-trace")
+        return DenseGradient(data.covariance())
+
+    @property
+    @abstractmethod
+    def factor(self) -> Array:
+        """A C-ordered p × r matrix A with S = A Aᵀ and r ≤ p."""
+
+    @abstractmethod
+    def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
+        """h on `keys`, and the pairs with |h| > λ: the largest ones, if they are very many."""
+
+    @abstractmethod
+    def exceeding(self, X: sparse.csr_array, lam: float) -> Array:
+        """The key of every pair with |h| > λ, however many, from a fresh pass over all pairs."""
+
+
+class DenseGradient(Gradient):
+    def __init__(self, S: Array) -> None:
+        self.dense = self._S = np.require(S, float, "CW")
+        self.variances = S.diagonal().copy()
+
+    @cached_property
+    def factor(self) -> Array:
+        scale = np.sqrt(self.variances)
+        L, pivots, rank, _ = lapack.dpstrf((self._S / scale / scale[:, None]).T, lower=1)
+        A = np.empty((len(L), rank))
+        A[pivots - 1] = np.tril(L[:, :rank])
+        return A * scale[:, None]
+
+    def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
+        h = self._whole(X)
+        found = np.flatnonzero(np.triu(np.abs(h) > lam, 1))
+        return h.take(keys), Peaks(found, h.take(found), lam)
+
+    def exceeding(self, X: sparse.csr_array, lam: float) -> Array:
+        return np.flatnonzero(np.triu(np.abs(self._whole(X)) > lam, 1))
+
+    def _whole(self, X: sparse.csr_array) -> Array:
+        product = X @ self._S
+        h = product + product.T
+        h *= 0.5
+        h.flat[:: len(h) + 1] -= 1.0
+        return h
+
+
+class FactorGradient(Gradient):
+    def __init__(self, A: Array) -> None:
+        self._A = A = np.require(A, float, "CW")
+        self.variances = np.einsum("ij,ij->i", A, A)
+        self._norms = np.sqrt(self.variances)
+        # Y⁰ and its candidates, whose values are upper bounds on |h⁰|.
+        self._reference: tuple[Array, Peaks] | None = None
+        self._rows_rescanned = 0
+
+    @property
+    def factor(self) -> Array:
+        return self._A
+
+    def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
+        Y, p = X @ self._A, len(self._A)
+        limit = _CANDIDATES_EACH * p + len(keys)
+        suspects, bound = self._from_reference(Y, lam, limit) or self._afresh(Y, lam, limit)
+        values = _entries(Y, self._A, suspects)
+        above = np.abs(values) > lam
+        peaks = Peaks(suspects[above], values[above], max(bound, lam))
+        return _entries(Y, self._A, keys) - on_diagonal(keys, p), peaks
+
+    def exceeding(self, X: sparse.csr_array, lam: float) -> Array:
+        Y = X @ self._A
+        suspects = self._pass(Y, lam, len(Y) ** 2).keys
+        return suspects[np.abs(_entries(Y, self._A, suspects)) > lam]
+
+    def _afresh(self, Y: Array, lam: float, limit: int) -> tuple[Array, float]:
+        candidates = self._pass(Y, _CANDIDATE_LEVEL * lam, limit)
+        self._reference, self._rows_rescanned = (Y, candidates), 0
+        return candidates.keys[candidates.values > lam], candidates.bound
+
+    def _from_reference(self, Y: Array, lam: float, limit: int) -> tuple[Array, float] | None:
+        """The pairs that may exceed λ, or None once a fresh pass is the better bargain."""
+        if self._reference is None:
+            return None
+        origin, candidates = self._reference
+        drift = _distances(Y, origin)
+        moved = ~(drift * self._norms.max() <= lam - candidates.bound)
+        rows = np.flatnonzero(moved)
+        self._rows_rescanned += len(rows)
+        if 3 * self._rows_rescanned > len(Y):
+            return None
+        suspects = _in_reach(candidates.keys, candidates.values, drift, self._norms, moved, lam)
+        if len(rows) == 0:
+            return suspects, lam
+        found = self._pass(Y, lam, limit, rows)
+        return np.concatenate([suspects, np.unique(found.keys)]), found.bound
+
+    def _pass(self, Y: Array, level: float, limit: int, rows: Array | None = None) -> Peaks:
+        """Upper bounds on the |h| above `level`, among all pairs or those that touch `rows`."""
+        (p, r), unit = Y.shape, self._norms.max()
+        # A dot product of 2r rounded terms errs by under (2r + 2) ε/2 times their summed sizes.
+        reach = (2 * r + 4) * unit * float(np.sqrt(np.einsum("ij,ij->i", Y, Y).max()))
+        single = reach * 2.0**-24 < _SINGLE_ERROR
+        dtype, gemm = (np.float32, blas.sgemm) if single else (np.float64, blas.dgemm)
+        error = reach * float(np.finfo(dtype).eps)
+        right = np.empty((p, 2 * r), dtype)
+        right[:, :r], right[:, r:] = self._A / unit, Y * (unit / 2)
+        chosen = np.arange(p) if rows is None else rows
+        room = min(limit, p * len(chosen)) + _TILE**2
+        keys, sizes, count = np.empty(room, np.int64), np.empty(room), 0
+        for top in range(0, len(chosen), _TILE):
+            check_cancelled()
+            band = chosen[top : top + _TILE]
+            left = np.roll(right[band], r, axis=1)
+            for first in range(top if rows is None else 0, p, _TILE):
+                tile = gemm(1.0, right[first : first + _TILE].T, left.T, trans_a=1).T
+                cut = dtype(level - error)
+                count = _collect(tile, band, first, p, rows is None, cut, keys, sizes, count)
+                if count > limit:
+                    kept = np.argpartition(sizes[:count], count - limit // 2)[-(limit // 2) :]
+                    count = len(kept)
+                    keys[:count], sizes[:count] = keys[kept], sizes[kept]
+                    level = max(level, sizes[:count].min() + error)
+        return Peaks(keys[:count].copy(), sizes[:count] + error, level)
+
+
+@njit(cache=True, nogil=True)
+def _collect(
+    tile: Array,
+    rows: Array,
+    first: int,
+    p: int,
+    upper_only: bool,
+    cut: float,
+    keys: Array,
+    sizes: Array,
+    count: int,
+) -> int:
+    for k in range(len(rows)):
+        i, line = rows[k], tile[k]
+        # Counting vectorises, and most lines hold nothing.
+        hits = np.int32(0)
+        for c in range(len(line)):
+            hits = np.int32(hits + np.int32(abs(line[c]) > cut))
+        if hits == 0:
+            continue
+        for c in range(len(line)):
+            if abs(line[c]) > cut:
+                j = first + c
+                if j > i or (j < i and not upper_only):
+                    keys[count], sizes[count] = min(i, j) * p + max(i, j), abs(line[c])
+                    count += 1
+    return count
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def _entries(Y: Array, A: Array, keys: Array) -> Array:
+    """½(Y Aᵀ + A Yᵀ) on the pairs."""
+    p, r = A.shape
+    values = np.empty(len(keys))
+    for slot in range(len(keys)):
+        i, j, total = keys[slot] // p, keys[slot] % p, 0.0
+        for k in range(r):
+            total += Y[i, k] * A[j, k] + A[i, k] * Y[j, k]
+        values[slot] = 0.5 * total
+    return values
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def _distances(Y: Array, origin: Array) -> Array:
+    distances = np.empty(len(Y))
+    for i in range(len(Y)):
+        total = 0.0
+        for k in range(Y.shape[1]):
+            total += (Y[i, k] - origin[i, k]) ** 2
+        distances[i] = np.sqrt(total)
+    return distances
+
+
+@njit(cache=True, nogil=True)
+def _in_reach(
+    keys: Array, sizes: Array, drift: Array, norms: Array, moved: Array, lam: float
+) -> Array:
+    """The candidates between unmoved rows that their drift could have carried above λ."""
+    p, found, count = len(norms), np.empty(len(keys), np.int64), 0
+    for slot in range(len(keys)):
+        i, j = keys[slot] // p, keys[slot] % p
+        reach = sizes[slot] + 0.5 * (drift[i] * norms[j] + norms[i] * drift[j])
+        if reach > lam and not (moved[i] or moved[j]):
+            found[count] = keys[slot]
+            count += 1
+    return found[:count]
