@@ -115,7 +115,8 @@ def _move_nodes(
             best, most = own, link[own] - share * held[own] + 1e-12 * total
             for k in range(count):
                 other = near[k]
-                if (gain := link[other] - share * held[other]) > most:
+                gain = link[other] - share * held[other]
+                if gain > most:
                     best, most = other, gain
                 link[other] = 0.0
             held[best] += strength[node]

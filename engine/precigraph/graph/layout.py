@@ -55,13 +55,15 @@ def graph_layout(graph: sparse.csr_array, seed: int = 0) -> Array:
     component = connected_components(graph, directed=False)[1]
     parts = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
     parts.sort(key=len, reverse=True)
-    shapes = [_shape(graph, part, random) for part in parts]
+    # A small graph has space to spare, in which its edges can be seen.
+    room = _ROOM * np.clip(400 / len(positions), 1, 5) ** 0.25
+    shapes = [_shape(graph, part, room, random) for part in parts]
     for part, shape, centre in zip(parts, shapes, _pack(shapes), strict=True):
         positions[part] = shape + centre
     return positions
 
 
-def _shape(graph: sparse.csr_array, part: Array, random: np.random.Generator) -> Array:
+def _shape(graph: sparse.csr_array, part: Array, room: float, random: np.random.Generator) -> Array:
     size = len(part)
     if size <= 4:
         angles = 2 * np.pi * np.arange(size) / size + random.uniform(0, np.pi)
@@ -74,7 +76,7 @@ def _shape(graph: sparse.csr_array, part: Array, random: np.random.Generator) ->
     # Stragglers come in, or the rest would be drawn small.
     positions *= np.minimum(1.0, (2.0 / (radius + 1e-9)) ** 0.7)
     positions *= _ASPECT**0.5, _ASPECT**-0.5
-    positions *= _ROOM * np.sqrt(size / 12) / np.sqrt(positions.var(axis=0).mean())
+    positions *= room * np.sqrt(size / 12) / np.sqrt(positions.var(axis=0).mean())
     positions = _spaced(positions + 0.01 * random.standard_normal(positions.shape))
     return positions - (positions.max(axis=0) + positions.min(axis=0)) / 2
 

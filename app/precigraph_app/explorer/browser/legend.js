@@ -1,0 +1,81 @@
+// What the colours mean: for the page, where a click picks a group out, and for exported figures.
+import { CanvasPen } from "./pens.js";
+import { marker } from "./theme.js";
+import { element, shortened, whole } from "./words.js";
+
+const MOST_GROUPS = 28;
+export const SWATCH = 18;
+
+/** Each entry has `text`, maybe a `slot` of the palette, and maybe a `draw(pen, x, y)` for its swatch. */
+export function legendEntries(frame, theme, brief = false) {
+  const { colours, truth, scene } = frame;
+  const groups = Array.from({ length: colours.count }, (_, group) => group);
+  const own = groups.filter((group) => colours.slot(group) >= 0).slice(0, MOST_GROUPS);
+  const rest = colours.count - own.length;
+  const dot = (slot) => (pen, x, y) => pen.markers([x + SWATCH / 2, y, 4.5], marker(theme, slot));
+  const line = (colour, style) => (pen, x, y) => pen.lines([x + 1, y, x + SWATCH - 3, y], { colour, width: 2.5, ...style });
+  const numbered = brief && colours.kind === "community";
+  const nodes = own.map((group) => ({
+    text: numbered ? String(group + 1) : shortened(colours.name(group), 32),
+    name: colours.name(group),
+    slot: colours.slot(group),
+    draw: dot(colours.slot(group)),
+  }));
+  if (numbered && nodes.length) nodes.unshift({ text: "Communities" });
+  if (rest && colours.kind === "label") nodes.push({ text: `and ${whole(rest)} more labels` });
+  else if (rest) nodes.push({ text: `${whole(rest)} smaller`, draw: dot(-1) });
+
+  const edges = frame.byTruth
+    ? [
+        { text: `found ${whole(truth.found)}`, draw: line(theme.tones[0]) },
+        { text: `false ${whole(truth.false)}`, draw: line(theme.tones[1]) },
+        { text: `missed ${whole(truth.missed.length)}`, draw: line(theme.missed, { width: 1.5, dash: [3, 3] }) },
+      ]
+    : [
+        { text: "positive", draw: line(theme.tones[0]) },
+        { text: "negative", draw: line(theme.tones[1]) },
+      ];
+  if (scene.forbidden) {
+    edges.push({ text: "forbidden", draw: (pen, x, y) => pen.rects([x + 3, y - 5, 10, 10], { colour: theme.shade, outline: theme.grey }) });
+  }
+  edges.push({ text: `boldest: |partial correlation| ${frame.scale.toFixed(2)}` });
+  return { nodes, edges };
+}
+
+export class Legend {
+  constructor(root, onFocus) {
+    Object.assign(this, { root, onFocus, items: new Map() });
+  }
+
+  paint(frame, theme) {
+    if (theme !== this.theme) this.items.clear();
+    this.theme = theme;
+    const kept = new Map();
+    for (const [name, entries] of Object.entries(legendEntries(frame, theme, true))) {
+      const items = entries.map((entry) => {
+        const key = JSON.stringify([name, entry.text, entry.slot]);
+        kept.set(key, this.items.get(key) ?? this.item(entry));
+        if (entry.slot !== undefined) kept.get(key).ariaPressed = String(entry.slot === frame.focus);
+        return kept.get(key);
+      });
+      const list = this.root.querySelector(`.${name}`);
+      const same = items.length === list.children.length && items.every((item, k) => item === list.children[k]);
+      if (!same) list.replaceChildren(...items);
+    }
+    this.items = kept;
+  }
+
+  item({ text, name, slot, draw }) {
+    const item = element(slot === undefined ? "span" : "button", "", text);
+    if (draw) {
+      const swatch = element("canvas");
+      draw(new CanvasPen(swatch, SWATCH, SWATCH, this.theme), 0, SWATCH / 2);
+      item.prepend(swatch);
+    }
+    if (slot !== undefined) {
+      item.title = `Pick out ${name}`;
+      item.onclick = () => this.onFocus(slot);
+    }
+    return item;
+  }
+}

@@ -1,0 +1,179 @@
+// Two pens with the same methods, so that the screen, PNG and SVG share their drawing code.
+// Shapes come in flat lists, many of one style at a time; units are CSS pixels.
+import { channels } from "./theme.js";
+
+const CORNERS = {
+  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
+  diamond: [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]],
+  triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
+};
+const ANCHORS = { left: "start", center: "middle", right: "end" };
+
+export class CanvasPen {
+  /** Sizes and clears `canvas`. */
+  constructor(canvas, width, height, theme, ratio = devicePixelRatio) {
+    const [across, down] = [width, height].map((side) => Math.max(1, Math.round(side * ratio)));
+    if (canvas.width !== across || canvas.height !== down) {
+      Object.assign(canvas, { width: across, height: down });
+    }
+    Object.assign(this, { theme, ratio, context: canvas.getContext("2d") });
+    this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    this.context.clearRect(0, 0, width + 1, height + 1);
+    this.context.lineJoin = "round";
+  }
+
+  /** x1, y1, x2, y2, … */
+  lines(ends, { colour, alpha = 1, width = 1, dash = [] }) {
+    const { context } = this;
+    Object.assign(context, { strokeStyle: colour, globalAlpha: alpha, lineWidth: width });
+    context.setLineDash(dash);
+    // Hairlines are quick in one path. Wider ones are filled as polygons, whose crossings are slow.
+    const together = width * this.ratio <= 1 ? 1024 : 4;
+    for (let start = 0; start < ends.length; start += together) {
+      context.beginPath();
+      for (let k = start; k < Math.min(start + together, ends.length); k += 4) {
+        context.moveTo(ends[k], ends[k + 1]);
+        context.lineTo(ends[k + 2], ends[k + 3]);
+      }
+      context.stroke();
+    }
+    context.setLineDash([]);
+  }
+
+  /** x, y, radius, … */
+  markers(spots, { shape, colour, alpha = 1, outline, width = 1 }) {
+    const { context } = this;
+    Object.assign(context, { fillStyle: colour, strokeStyle: outline, lineWidth: width });
+    context.globalAlpha = alpha;
+    for (let k = 0; k < spots.length; k += 3) {
+      const [x, y, radius] = [spots[k], spots[k + 1], spots[k + 2]];
+      context.beginPath();
+      if (shape === "circle") context.arc(x, y, radius, 0, 2 * Math.PI);
+      else for (const [u, v] of CORNERS[shape]) context.lineTo(x + u * radius, y + v * radius);
+      context.closePath();
+      if (outline) context.stroke();
+      if (colour) context.fill();
+    }
+  }
+
+  /** x, y, width, height, … */
+  rects(boxes, { colour, alpha = 1, outline, width = 1 }) {
+    const { context } = this;
+    Object.assign(context, { fillStyle: colour, strokeStyle: outline, lineWidth: width });
+    context.globalAlpha = alpha;
+    for (let k = 0; k < boxes.length; k += 4) {
+      if (colour) context.fillRect(boxes[k], boxes[k + 1], boxes[k + 2], boxes[k + 3]);
+      if (outline) context.strokeRect(boxes[k], boxes[k + 1], boxes[k + 2], boxes[k + 3]);
+    }
+  }
+
+  /** Layers of opaque rectangles, bottom first, written straight into the pixels of `area`. */
+  cells(layers, area) {
+    const pixel = (value) => Math.round(value * this.ratio);
+    const [left, top] = [pixel(area.left), pixel(area.top)];
+    const [across, down] = [pixel(area.width), pixel(area.height)];
+    if (across < 1 || down < 1) return;
+    const image = this.context.createImageData(across, down);
+    const pixels = new Uint32Array(image.data.buffer);
+    const word = (colour) => new Uint32Array(Uint8Array.of(...channels(colour), 255).buffer)[0];
+    pixels.fill(word(this.theme.ground));
+    for (const { colour, boxes } of layers) {
+      const value = word(colour);
+      for (let k = 0; k < boxes.length; k += 4) {
+        const [x, y] = [pixel(boxes[k]) - left, pixel(boxes[k + 1]) - top];
+        const right = Math.min(across, Math.max(x + 1, pixel(boxes[k] + boxes[k + 2]) - left));
+        const bottom = Math.min(down, Math.max(y + 1, pixel(boxes[k + 1] + boxes[k + 3]) - top));
+        for (let row = Math.max(y, 0); row < bottom; row++) {
+          for (let at = Math.max(x, 0); at < right; at++) pixels[row * across + at] = value;
+        }
+      }
+    }
+    this.context.putImageData(image, left, top);
+  }
+
+  text(words, x, y, { size = 11, align = "left", colour, bold, halo, upright } = {}) {
+    const { context, theme } = this;
+    context.save();
+    context.translate(x, y);
+    if (upright) context.rotate(-Math.PI / 2);
+    context.font = `${bold ? 700 : 400} ${size}px ${theme.font}`;
+    Object.assign(context, { textAlign: align, globalAlpha: 1, fillStyle: colour ?? theme.ink });
+    Object.assign(context, { strokeStyle: theme.ground, lineWidth: 3 });
+    if (halo) context.strokeText(words, 0, 0.35 * size);
+    context.fillText(words, 0, 0.35 * size);
+    context.restore();
+  }
+}
+
+export class SvgPen {
+  constructor(width, height, theme) {
+    Object.assign(this, { width, height, theme, parts: [] });
+  }
+
+  lines(ends, { colour, alpha = 1, width = 1, dash = [] }) {
+    const style = { stroke: colour, "stroke-opacity": alpha, "stroke-width": width };
+    this.group({ ...style, "stroke-dasharray": dash.join(" ") || null }, ends, 4, (x1, y1, x2, y2) =>
+      tag("line", { x1, y1, x2, y2 }),
+    );
+  }
+
+  markers(spots, style) {
+    this.group(paint(style), spots, 3, (cx, cy, r) => {
+      if (style.shape === "circle") return tag("circle", { cx, cy, r });
+      const points = CORNERS[style.shape].map(([u, v]) => [cx + u * r, cy + v * r].map(short));
+      return tag("polygon", { points: points.join(" ") });
+    });
+  }
+
+  rects(boxes, style) {
+    this.group(paint(style), boxes, 4, (x, y, width, height) => tag("rect", { x, y, width, height }));
+  }
+
+  cells(layers) {
+    for (const { colour, boxes } of layers) this.rects(boxes, { colour });
+  }
+
+  text(words, x, y, { size = 11, align = "left", colour, bold, halo, upright } = {}) {
+    const look = {
+      x,
+      y: y + 0.35 * size,
+      fill: colour ?? this.theme.ink,
+      "font-size": size,
+      "font-weight": bold ? "bold" : null,
+      "text-anchor": ANCHORS[align],
+      transform: upright ? `rotate(-90 ${short(x)} ${short(y)})` : null,
+    };
+    const edge = { stroke: this.theme.ground, "stroke-width": 3, "stroke-linejoin": "round" };
+    if (halo) this.parts.push(tag("text", { ...look, ...edge }, escaped(words)));
+    this.parts.push(tag("text", look, escaped(words)));
+  }
+
+  group(style, numbers, stride, draw) {
+    const shapes = [];
+    for (let k = 0; k < numbers.length; k += stride) shapes.push(draw(...numbers.slice(k, k + stride)));
+    if (shapes.length) this.parts.push(tag("g", style, shapes.join("")));
+  }
+
+  toString() {
+    const { width, height, theme } = this;
+    const page = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": theme.font };
+    return tag("svg", { xmlns: "http://www.w3.org/2000/svg", ...page }, this.parts.join("\n"));
+  }
+}
+
+const short = (value) => (typeof value === "number" ? Number(value.toFixed(2)) : value);
+
+function paint({ colour, alpha = 1, outline, width = 1 }) {
+  return { fill: colour ?? "none", opacity: alpha, stroke: outline, "stroke-width": width / 2 };
+}
+
+function tag(name, attributes, inner) {
+  const given = Object.entries(attributes).filter(([, value]) => value != null);
+  const opening = name + given.map(([key, value]) => ` ${key}="${short(value)}"`).join("");
+  return inner === undefined ? `<${opening}/>` : `<${opening}>${inner}</${name}>`;
+}
+
+/** XML has no way at all to write control characters. */
+function escaped(words) {
+  return words.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ").replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
+}
