@@ -18,7 +18,7 @@ from precigraph_app.state import STATE_KEY, State, current_state
 from precigraph_app.text import markdown_text
 from precigraph_app.widgets.boundary import boundary
 
-_STYLE = Path(__file__).with_name("style.css")
+_ASSETS = Path(__file__).with_name("assets")
 _SIDEBAR = (
     data_section,
     preparation_section,
@@ -31,8 +31,11 @@ _SIDEBAR = (
 
 def draw() -> None:
     """Draw the whole dashboard for the current visitor."""
-    st.set_page_config("Precigraph", layout="wide", initial_sidebar_state=300)
-    st.html(_STYLE)
+    # With no icon of its own, the page would fetch one from a font server.
+    icon = _ASSETS / "icon.svg"
+    st.set_page_config("Precigraph", icon, layout="wide", initial_sidebar_state=300)
+    st.logo(_ASSETS / "logo.svg", size="large", icon_image=icon)
+    st.html(_ASSETS / "style.css")
     page = navigation.requested_page()
     state = current_state() if STATE_KEY in st.session_state else _welcome()
     _held_while_connected(state.jobs)

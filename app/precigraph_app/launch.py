@@ -41,11 +41,15 @@ def launch(port: int | None = None, host: str = "localhost", open_browser: bool 
     app.run(config={**streamlit_options(), "server.address": host, "server.port": port})
 
 
+def config_file() -> Path:
+    """Find the theme and server settings: inside an installed package, or in a checkout."""
+    installed = _PACKAGE / "config.toml"
+    return installed if installed.exists() else _PACKAGE.parents[1] / ".streamlit" / "config.toml"
+
+
 def streamlit_options() -> dict[str, Any]:
-    """Read the theme and server settings, which Streamlit would seek in the working directory."""
-    installed, checkout = _PACKAGE / "config.toml", _PACKAGE.parents[1] / ".streamlit/config.toml"
-    source = installed if installed.exists() else checkout
-    return dict(_flatten(tomllib.loads(source.read_text(encoding="utf-8"))))
+    """Read those settings here, since Streamlit would seek them in the working directory."""
+    return dict(_flatten(tomllib.loads(config_file().read_text(encoding="utf-8"))))
 
 
 def choose_port(host: str, port: int | None) -> int:

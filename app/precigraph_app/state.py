@@ -131,7 +131,7 @@ class State:
             settings = replace(self.settings, source=source) if again else Settings(source)
             self.apply(replace(settings, preparation=preparation or settings.preparation))
         except InputError as error:
-            self.refused = RefusedFile(name, content, str(error))
+            self.refused = RefusedFile(name, content, str(error).removeprefix(f"{name}: "))
             raise
 
     def _enforce(self, settings: Settings, lam: float | None, request: object) -> None:

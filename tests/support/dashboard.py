@@ -10,18 +10,18 @@ from precigraph_app.state import STATE_KEY
 _PATIENCE_SECONDS = 180
 
 
-def open_page(name="explore", **query):
+def open_page(name="explore", wait=True, **query):
     """Arrive as a new visitor at the page `name`, by a link with these parameters."""
     app = AppTest.from_file(str(SCRIPT), default_timeout=_PATIENCE_SECONDS)
     app.query_params.update({key: str(value) for key, value in query.items()})
-    return turn_to(app, name)
+    return turn_to(app, name, wait)
 
 
-def turn_to(app, name):
+def turn_to(app, name, wait=True):
     """Go to another page, and wait for its work."""
     # AppTest's own switch_page knows only pages that are script files.
     app._page_hash = calc_hash(name)
-    return settle(app.run())
+    return settle(app.run()) if wait else app.run()
 
 
 def settle(app):
@@ -38,3 +38,27 @@ def settle(app):
 
 def state_of(app):
     return app.session_state[STATE_KEY]
+
+
+def messages(app):
+    """The text of every error and warning on the page, without Markdown's escapes."""
+    alerts = [alert.value for alert in (*app.error, *app.warning)]
+    return " ".join(alerts).replace("\\", "").replace("\u2060", "")
+
+
+def upload(app, label, name, content):
+    """Drop a file on the upload box called `label`."""
+    (box,) = (box for box in app.file_uploader if box.label == label)
+    return settle(box.upload(name, content).run())
+
+
+def hold(app, key, value):
+    """Keep a folded section open, or a tab chosen. AppTest would forget it after one run."""
+    run = type(app)._run
+
+    def run_holding(*arguments, **options):
+        app.session_state[key] = value
+        return run(app, *arguments, **options)
+
+    app._run = run_holding
+    return settle(app.run())

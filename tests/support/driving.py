@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 
 # Generous, since the first solve may have to compile its kernels on a busy machine.
 PATIENCE_MS = 180_000
+QUIET_MS = 400
 HOW_TO_GET_CHROMIUM = (
     "Chromium is not on PATH. Install it (Debian: apt install chromium; macOS: brew install "
     "chromium), or set PRECIGRAPH_CHROMIUM to the browser's file."
@@ -134,16 +135,17 @@ def visitor(browser, width=1440, height=900, theme="light"):
 
 
 def settle(page):
-    """Wait until the script has ended and no job shows progress, for 300 ms on end."""
+    """Wait until the script has ended and no job shows progress, for a moment on end."""
     page.evaluate("window.busyAt = performance.now()")
     page.wait_for_function(
-        """() => {
+        """(quiet) => {
             const idle = document.querySelector('[data-test-script-state="notRunning"]')
                 && document.querySelector('.st-key-page-drawn')
                 && !document.querySelector('[class*="st-key-working-"]');
             if (!idle) window.busyAt = performance.now();
-            return performance.now() - window.busyAt > 300;
+            return performance.now() - window.busyAt > quiet;
         }""",
+        arg=QUIET_MS,
         polling=50,
     )
 
@@ -156,3 +158,13 @@ def choose(page, label, option):
 
 def edge_count(page):
     return int(page.get_by_test_id("edge-count").inner_text().replace(",", ""))
+
+
+def shown_lambda(page):
+    return float(page.get_by_test_id("explorer").get_attribute("data-lambda"))
+
+
+def upload(page, name, content):
+    """Drop a file on the sidebar's upload box."""
+    picker = page.locator('[class*="st-key-upload-"] input[type=file]')
+    picker.set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})

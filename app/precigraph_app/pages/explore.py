@@ -38,13 +38,12 @@ def render(state: State) -> None:
     shown = state.memo(_Shown)
 
     def on_change(view: View) -> None:
-        if view.lam != state.lam:
-            state.go_to(view.lam)
+        state.go_to(view.lam)
         state.selected, shown.task, shown.min_frequency = view.node, view.task, view.min_frequency
 
     explorer(
         _scene(shown, solved, path),
-        lam=estimate.lam,
+        lam=estimate.lam if state.chosen_lam is None else state.chosen_lam,
         on_change=on_change,
         node=state.selected,
         task=shown.task,
@@ -55,7 +54,9 @@ def render(state: State) -> None:
         reserve=_ABOVE_PIXELS,
     )
     heading.remarks(estimate)
-    _panels(state, estimate, shown)
+    # Until the visitor picks a λ, the point on show moves with each one that arrives.
+    if not job.running or state.chosen_lam is not None:
+        _panels(state, estimate, shown)
 
 
 def _scene(shown: _Shown, solved: Solved, path: SolutionPath) -> Scene:

@@ -19,9 +19,14 @@ def render(state: State) -> None:
     """Name what is shown, beside the progress of the path or of a typed λ."""
     job = state.solve()
     with st.container(
-        horizontal=True, vertical_alignment="center", wrap=False, height=_HEIGHT, border=False
+        horizontal=True,
+        vertical_alignment="center",
+        wrap=False,
+        height=_HEIGHT,
+        border=False,
+        key="heading",
     ):
-        st.markdown(_title(state), wrap=False, width="stretch")
+        st.markdown(title(state), wrap=False, width="stretch")
         exact = state.solve_chosen() if job.wait(0.15) or job.result else None
         if exact is not None and exact.wait(0.5):
             state.receive_chosen(exact)
@@ -36,6 +41,8 @@ def render(state: State) -> None:
             st.error(markdown_text(job.error), icon=":material/error:")
         for warning in state.data.warnings:
             st.warning(markdown_text(warning), icon=":material/lightbulb:")
+        if state.data.warnings:
+            st.page_link(navigation.page("data"), label="Check the data, and fix this in a click")
 
 
 def nothing_yet(state: State) -> None:
@@ -65,7 +72,8 @@ def remarks(estimate: Estimate) -> None:
             st.caption(markdown_text(" ".join(estimate.notes)))
 
 
-def _title(state: State) -> str:
+def title(state: State) -> str:
+    """Return one line of Markdown that names the data and the model."""
     data, source = state.data, state.settings.source
     name = source.name if isinstance(source, FileSource | SavedSource) else data.title
     facts = [counted(data.n_variables, "variable")]

@@ -49,7 +49,7 @@ def open_upload(state: State) -> None:
             else:
                 state.open_file(name, content)
         except InputError as error:
-            state.notify(f"{name} was not opened. {error}")
+            state.notify(f"{name} was not opened. " + str(error).removeprefix(f"{name}: "))
 
 
 def data_section(state: State) -> None:

@@ -1,0 +1,78 @@
+"""From launch to the first network, against an empty Streamlit page with one Plotly chart.
+
+Each run starts a new Python process, and a browser that is already open visits it, with an empty
+cache, as soon as the port answers. The clock runs from the start of the process. Both servers use
+Precigraph's Streamlit settings. The runs alternate, and one of each is made first and not counted,
+so that kernels are compiled and files are in memory.
+
+The target is judged on the network that the page opens on, not on the sparser ones that it shows
+while the path is on its way there.
+"""
+
+import time
+from statistics import median
+from typing import Any
+
+from benchmarks.harness import Missing, Report
+from precigraph.data.samples import SAMPLES
+from precigraph_app.launch import streamlit_options
+from precigraph_app.settings import OPENING_SAMPLE
+from tests.support import driving
+
+_EMPTY_PAGE = """
+import streamlit as st, plotly.graph_objects as go
+st.plotly_chart(go.Figure(go.Scatter(x=[0, 1], y=[0, 1])))
+"""
+_EMPTY_SERVER = f"""
+import pathlib, sys, streamlit as st
+script = pathlib.Path("empty.py").resolve()
+script.write_text({_EMPTY_PAGE!r})
+address = {{"server.address": "127.0.0.1", "server.port": int(sys.argv[1])}}
+st.App(script).run(config={streamlit_options()!r} | address)
+"""
+# The opening point is the one nearest to the sample's opening λ, so within half a step of it.
+_OPENING_NETWORK = """(opening) => {
+    const root = document.querySelector('[data-testid="explorer"][data-painted]');
+    return root && Number(root.dataset.lambda) < 1.05 * opening;
+}"""
+
+
+def run(report: Report) -> None:
+    if driving.find_chromium() is None:
+        raise Missing(driving.HOW_TO_GET_CHROMIUM)
+    with driving.chromium() as browser:
+        runs = [(_empty(browser), *_dashboard(browser)) for _ in range(1 if report.quick else 6)]
+    empty, first, opening, idle = map(median, zip(*(runs[1:] or runs), strict=True))
+    report.table(
+        "Seconds from launch (median)",
+        ["On screen", "Seconds", "Ratio"],
+        [
+            ["Empty page: its Plotly chart", empty, 1.0],
+            ["Precigraph: a first point of the path", first, first / empty],
+            ["Precigraph: the opening network", opening, opening / empty],
+            ["Precigraph: the whole path, marks and tables", idle, idle / empty],
+        ],
+    )
+    report.target("Opening network, relative to the empty page", opening / empty, at_most=2)
+
+
+def _empty(browser: Any) -> float:
+    with driving.visitor(browser) as (page, _):
+        began = time.perf_counter()
+        with driving.serve(_EMPTY_SERVER) as server:
+            page.goto(server.url, wait_until="commit")
+            page.wait_for_function("document.querySelector('.scatterlayer .trace')")
+            return time.perf_counter() - began
+
+
+def _dashboard(browser: Any) -> tuple[float, float, float]:
+    with driving.visitor(browser) as (page, _):
+        began = time.perf_counter()
+        with driving.serve() as server:
+            page.goto(server.url, wait_until="commit")
+            page.wait_for_function(_OPENING_NETWORK, arg=float("inf"))
+            first = time.perf_counter() - began
+            page.wait_for_function(_OPENING_NETWORK, arg=SAMPLES[OPENING_SAMPLE].opening_lambda)
+            opening = time.perf_counter() - began
+            driving.settle(page)
+            return first, opening, time.perf_counter() - began - driving.QUIET_MS / 1000

@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import precigraph as pg
+from dashboard import hold, messages, open_page, settle, state_of, upload
+from driving import free_port
+from precigraph import export
+from precigraph.data.samples import SAMPLES
+from precigraph_app import jobs, solving
+from precigraph_app.settings import sample_settings
+
+UPLOAD = "Open your own file"
+SMALL = {"data": "chain", "p": 8, "n_lambdas": 3}
+
+
+def table(seed=0, names="abcde"):
+    values = np.random.default_rng(seed).standard_normal((40, len(names))).cumsum(axis=1)
+    return pd.DataFrame(values, columns=list(names)).to_csv(index=False).encode()
+
+
+def test_a_sample_comes_with_its_own_defaults():
+    app = open_page(**SMALL, model="dtrace")
+    settle(app.selectbox(key="data").select(SAMPLES["personality"].title).run())
+    assert state_of(app).settings == sample_settings("personality")
+    assert state_of(app).data.fingerprint == pg.load_sample("personality").fingerprint
+
+
+def test_the_simulation_follows_its_fields():
+    app = open_page(**SMALL)
+    app.number_input(key="simulation-seed").set_value(3).run()
+    settle(app.selectbox(key="simulation-graph").select("Circle").run())
+    assert state_of(app).data.fingerprint == pg.simulate("circle", 8, 200, 3).fingerprint
+
+
+def test_an_upload_is_analysed_and_can_be_returned_to():
+    app = upload(open_page(**SMALL), UPLOAD, "mine.csv", table())
+    assert state_of(app).path.data.fingerprint == pg.read(table()).fingerprint
+    assert not app.query_params
+    app.selectbox(key="data").select("Simulation with a known truth").run()
+    settle(app.selectbox(key="data").select("Your file: mine.csv").run())
+    assert state_of(app).data.names == tuple("abcde")
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("empty.csv", b" "), ("photo.csv", b"\x89PNG\r\n\x1a\n\0\0"), ("old.precigraph", b"PK\3\4")],
+)
+def test_a_failed_upload_leaves_the_analysis_as_it_was(name, content):
+    app = open_page(**SMALL, lam=0.2)
+    before = state_of(app).estimate
+    upload(app, UPLOAD, name, content)
+    assert f"{name} was not opened" in messages(app)
+    assert state_of(app).estimate is before
+
+
+def test_an_upload_reaches_no_other_visitor():
+    first, second = open_page(**SMALL), open_page(**SMALL)
+    shared_before = jobs.SHARED.cache.size
+    upload(first, UPLOAD, "same.csv", table(1, "abcde"))
+    assert not any("same.csv" in option for option in second.run().selectbox(key="data").options)
+    upload(second, UPLOAD, "same.csv", table(2, "vwxyz"))
+    assert state_of(settle(first.run())).path.data.names == tuple("abcde")
+    assert state_of(second).path.data.names == tuple("vwxyz")
+    assert jobs.SHARED.cache.size == shared_before
+
+
+def test_a_saved_analysis_reopens_without_solving_and_can_be_changed(monkeypatch):
+    model = pg.MTP2(zeros=[("a", "b")], weights=np.full((5, 5), 2.0))
+    path = pg.fit_path(pg.read(table()), model, n_lambdas=4)
+    app = open_page(**SMALL)
+    with monkeypatch.context() as patch:
+        patch.delattr(solving, "fit_path")
+        upload(app, UPLOAD, "work.precigraph", export.analysis_bytes(path, path[2].lam))
+    state = state_of(app)
+    assert (state.estimate.precision != path[2].precision).nnz == 0
+    settle(app.selectbox(key="solver").select("fpn · Fast projected Newton-like method").run())
+    assert (state.lam, state.estimate.solver) == (pytest.approx(path[2].lam), "fpn")
+    assert state.estimate.objective == pytest.approx(path[2].objective, abs=1e-5)
+
+
+def test_a_preparation_is_applied_and_one_that_fails_is_undone():
+    app = hold(open_page(**SMALL), "preparation", True)
+    app.selectbox(key="correlation").select("Kendall, sine-transformed")
+    state = state_of(settle(app.run()))
+    assert state.path.data.preparation.correlation == "kendall"
+    assert state.data.truth is not None
+    app.selectbox(key="transform").select("Log-returns")
+    assert "Nothing was changed" in messages(app.run())
+    assert app.selectbox(key="transform").value == "None"
+
+
+def test_a_sample_that_cannot_be_fetched_is_explained(monkeypatch, tmp_path):
+    monkeypatch.setenv("PRECIGRAPH_CACHE", str(tmp_path))
+    monkeypatch.setenv("PRECIGRAPH_CONCEPTS_URL", f"http://127.0.0.1:{free_port()}/concepts.npz")
+    app = open_page(**SMALL)
+    settle(app.selectbox(key="data").select(SAMPLES["concepts"].title).run())
+    assert str(tmp_path) in messages(app)
+    assert app.selectbox(key="data").value == "Simulation with a known truth"

@@ -1,0 +1,95 @@
+"""The real page in a real browser, with its numbers checked against the engine's."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import precigraph as pg
+from driving import choose, edge_count, settle, shown_lambda, upload, visitor
+
+
+def check_against_engine(page, data, model, solver="auto"):
+    expected = pg.fit(data, model, shown_lambda(page), solver)
+    # Solved cold here and warm there: an entry at the edge of the support may fall either way.
+    assert edge_count(page) == pytest.approx(expected.n_edges, rel=0.002)
+    expect(page.get_by_text(f"{edge_count(page):,} edges at λ")).to_be_visible()
+    if data.labels is not None:
+        shown = float(page.get_by_test_id("modularity").inner_text())
+        assert shown == pytest.approx(pg.modularity(expected), abs=0.006)
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return Path(started.value.path()).read_bytes()
+
+
+def test_it_opens_on_the_stocks_and_the_slider_moves_the_tables(visit):
+    page, stocks = visit(), pg.load_sample("stocks")
+    box = page.get_by_test_id("explorer").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    check_against_engine(page, stocks, pg.Glasso())
+    opening = edge_count(page)
+    for _ in range(3):
+        page.get_by_role("slider", name="Penalty λ").press("ArrowLeft")
+    settle(page)
+    assert edge_count(page) < opening
+    check_against_engine(page, stocks, pg.Glasso())
+
+
+def test_data_model_solver_and_a_typed_lambda_make_a_link_to_the_same_view(visit, browser):
+    page, data = visit(data="chain", p=20), pg.load_sample("personality")
+    for label, option in (("Data", "Personality"), ("Model", "Positive links"), ("Solver", "fpn")):
+        choose(page, label, option)
+        settle(page)
+    check_against_engine(page, data, pg.MTP2(), "fpn")
+    page.get_by_label("Exact λ").fill("0.123")
+    page.get_by_label("Exact λ").press("Enter")
+    expect(page.get_by_test_id("explorer")).to_have_attribute("data-lambda", "0.123")
+    check_against_engine(page, data, pg.MTP2(), "fpn")
+    page.wait_for_url("**lam=0.123*")
+    with visitor(browser) as (colleague, _):
+        colleague.goto(page.url + "&tol=huge")
+        expect(colleague.get_by_test_id("explorer")).to_have_attribute("data-lambda", "0.123")
+        assert edge_count(colleague) == edge_count(page)
+        expect(colleague.get_by_role("combobox", name="Solver")).to_have_value(re.compile("fpn"))
+        expect(colleague.get_by_text("tol (huge) was ignored")).to_be_visible()
+
+
+def test_an_upload_keeps_its_names_as_text_and_comes_back_in_the_downloads(visit):
+    names = ["<b>x</b>", "[a](b)", "=1+1", ":smile: www.example.org $y$", "**007**"]
+    values = np.random.default_rng(0).standard_normal((60, 5)).cumsum(axis=1)
+    content = pd.DataFrame(values, columns=names).to_csv(index=False).encode()
+    page = visit(data="chain", p=20)
+    upload(page, "*mine*.csv", content)
+    expect(page.get_by_text("*mine*.csv", exact=True)).to_be_visible()
+    settle(page)
+    check_against_engine(page, pg.read(content), pg.Glasso())
+    for name in names:
+        page.get_by_label("Find a variable").fill(name)
+        page.get_by_label("Find a variable").press("Enter")
+        sentence = page.locator("p", has_text="neighbour", has=page.locator("strong"))
+        expect(sentence).to_contain_text(f"{name} has")
+        assert sentence.locator("a, b, .katex").count() == 0
+
+    page.get_by_role("tab", name="Download").click()
+    edges = pd.read_csv(io.BytesIO(download(page, "Edge list")))
+    assert len(edges) == edge_count(page)
+    assert not edges[["source", "target"]].stack().str.startswith("=").any()
+    saved = pg.load(download(page, "Saved analysis"))
+    assert (saved.lam, saved.data.names) == (shown_lambda(page), tuple(names))
+    for label, start in (
+        ("Node table", b"name"),
+        ("GraphML", b"<graphml"),
+        ("Precision matrix", b"007"),
+        ("Sparse matrix", b"%%MatrixMarket"),
+        ("Interactive page", b"<script"),
+        ("Python script", b"import precigraph"),
+        ("Methods paragraph", b"graphical lasso"),
+    ):
+        assert start in download(page, label)
