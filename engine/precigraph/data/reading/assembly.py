@@ -59,6 +59,7 @@ def assemble(frame: Frame, options: ReadOptions, found: Findings) -> Table:
     rows, columns = _rows(frame, roles, options, found), _columns(frame, data, found)
     heading = "" if roles.key is None or not frame.header else frame.header[roles.key]
     reason = why_rows(heading, rows.names, columns.names or []) if rows.names else None
+    reason = None if roles.key == roles.date else reason
     orientation = options.orientation or frame.orientation or ("rows" if reason else "columns")
 
     def describe(row: int, column: int) -> str:

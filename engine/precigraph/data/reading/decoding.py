@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from precigraph.data.reading.findings import Findings, listed
 from precigraph.data.reading.options import NeedsOption
@@ -21,6 +22,8 @@ _OTHER = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", 
 _SYMBOLS = "°µ²³€£¥§±×·–—’‘“”…®©™‰\xa0"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _MARKUP = re.compile(r"""\s*(<\?xml|<!doctype|<html|<table|\{\s*"|\[\s*[\[{])""", re.IGNORECASE)
+_STRAY = re.compile("[\udc80-\udcff]")
+_SOUND = re.compile("[\u00a0-\u017f\u2010-\ud7ff\ufeff]")
 _CELL = re.compile(rb"[^,;\t\r\n\"]+")
 
 
@@ -31,17 +34,22 @@ def decode(content: bytes, encoding: str | None, found: Findings) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeError as error:
-        if not guessed or _marked(content):
+        if guessed and encoding == "utf-8" and (mended := _mend(content, found)) is not None:
+            text = mended
+        elif not guessed or _marked(content):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise NeedsOption(
                 f"Line {line:,} is not valid {encoding} text. Set the encoding option to the "
                 "file's encoding, or save the file again as UTF-8.",
                 "encoding",
             ) from None
-        _check_is_text(content[:4096].decode("latin-1"))
-        text = _decode_legacy(content, found)
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+        else:
+            _check_is_text(content[:4096].decode("latin-1"))
+            text = _decode_legacy(content, found)
+    text = text.rstrip("\0\x1a")
     _check_is_text(text[:4096])
+    # macOS stores an accent apart from its letter, and then equal names would not match.
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\0", ""))
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r\n" in text[: 10**6] else text
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -60,10 +68,19 @@ def _marked(content: bytes) -> str | None:
 
 
 def _check_is_text(head: str) -> None:
-    if len(_CONTROL.findall(head)) > len(head) / 200:
+    if len(_CONTROL.findall(head)) > max(2, len(head) / 200):
         raise InputError(f"The file is not text, nor in a format that can be read. {SAVE_AS}")
     if _MARKUP.match(head):
         raise InputError(f"The file is a web page, XML or JSON, not a plain table. {SAVE_AS}")
+
+
+def _mend(content: bytes, found: Findings) -> str | None:
+    """The text of a UTF-8 file into which a few Windows letters were pasted."""
+    text = content.decode("utf-8", "surrogateescape")
+    if _STRAY.subn("", text)[1] > _SOUND.subn("", text)[1]:
+        return None
+    found.note("A few letters of this UTF-8 file were not UTF-8, and were read as cp1252.")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
 
 
 def _decode_legacy(content: bytes, found: Findings) -> str:

@@ -52,10 +52,19 @@ def split_cells(
         ) from None
 
 
-def _reader(lines: Iterable[str], separator: str) -> Any:
+def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    ended = (line + "\n" for line in lines)
+    return csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _trial(line: str, separator: str) -> list[str]:
+    """A line's cells, or none if its quotation marks do not fit this separator."""
+    try:
+        return list(next(_reader([line.rstrip(" "), '"'], separator, strict=True)))
+    except csv.Error:
+        return []
 
 
 def _swallowed_rows(row: list[str], separator: str) -> bool:
@@ -75,9 +84,10 @@ def _guess_separator(lines: list[str]) -> str:
     filled = [line for line in filled if not line.startswith("#")] or filled
     step = max(1, len(filled) // _SAMPLED_LINES)
     sample = [line[:_SAMPLED_CHARACTERS] for line in filled[::step]]
+    tabbed = sum("\t" in line for line in sample) > len(sample) / 2
 
     def merit(separator: str) -> tuple[float, ...]:
-        rows = [next(_reader([line], separator), []) for line in sample]
+        rows = [_trial(line, separator) for line in sample]
         split = [row for row in rows if len(row) > 1]
         if not split:
             return (0, separator == ",")
@@ -89,6 +99,7 @@ def _guess_separator(lines: list[str]) -> str:
         # Spaces also occur inside names, so they need the numbers on their side.
         if separator == " " and share < 0.5:
             return (0.5 * (len(split) >= 0.8 * len(rows)), 0)
+        share *= (0.1 if tabbed else 0.7) if separator == " " else 1
         return (1 if most or share > 0.5 else 0.25, round(share * len(split) / len(rows), 1), even)
 
     return max(_CANDIDATES, key=merit)

@@ -1,7 +1,12 @@
 """From a file of any format to a frame, or to the plain rows of a small side file."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
 
 from precigraph.data.reading import arrays, typed
 from precigraph.data.reading.cells import EMPTY, Cells, from_rows
@@ -23,6 +28,8 @@ _BINARY = {
     "mat": arrays.read_mat,
     "mat-hdf5": arrays.read_mat_hdf5,
 }
+# Exports put an apostrophe before a name that a spreadsheet would take for a formula.
+_GUARDED = r"^'(\s*[=+@-])"
 _CORNER_ROWS, _CORNER_COLUMNS = 30, 12
 
 
@@ -63,7 +70,18 @@ def read_rows(content: bytes, found: Findings) -> tuple[list[str] | None, Cells]
     if not filled.any():
         raise InputError("The file has no cells with anything in them. Check how it was saved.")
     cells = cells.rows(filled.any(axis=1)).columns(filled.any(axis=0))
-    return None, cells.rows([not text.startswith("# ") for text in cells.column(0)])
+    keep = np.array([not text.startswith("# ") for text in cells.column(0)])
+    # A title is a lone cell at the top, with a blank line under it.
+    if cells.height > 1 and cells.width > 1 and cells.lines[1] > cells.lines[0] + 1:
+        keep[0] &= cells.count(EMPTY, 1)[0] < cells.width - 1
+    if not keep.any():
+        raise InputError("The file holds only comments. Check how it was saved.")
+    strings = pc.replace_substring_regex(cells.strings, _GUARDED, r"\1")
+    return None, replace(cells.rows(keep), strings=strings)
+
+
+def unguarded(name: str) -> str:
+    return re.sub(_GUARDED, r"\1", name)
 
 
 @contextmanager

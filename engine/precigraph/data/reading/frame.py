@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from precigraph.data.reading.cells import EMPTY, MISSING, NUMBER, TEXT, Cells
+from precigraph.data.reading.dates import is_date
 from precigraph.data.reading.findings import Findings, listed, quoted
 from precigraph.data.reading.options import NeedsOption, ReadOptions
 from precigraph.data.table import counted
@@ -16,6 +17,7 @@ _SUMMARY = re.compile(
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|units?|")
 _CORNER = re.compile(r"#|id|id_ref|names?|samples?|genes?|probes?|subjects?|index|dates?", re.I)
+_DEEPEST_HEADER = 200
 _NUMBERING = re.compile(r"[+-]?\d+")
 
 
@@ -117,7 +119,8 @@ def _uncomment_header(cells: Cells, hashed: np.ndarray, found: Findings) -> Cell
     if first == 0 or cells.count(NUMBER, 1)[first] < cells.count(TEXT, 1)[first]:
         return cells
     names, width = cells.row(first - 1), _extent(cells.rows([first]))[0]
-    names[0] = names[0].lstrip("# ")
+    if not any(name.startswith("#") for name in names[1:]):
+        names[0] = names[0].lstrip("# ")
     if found.used.get("separator") == " " and not names[0]:
         names = [*names[1:], ""]
     elif not names[0]:
@@ -148,16 +151,19 @@ def _find_header(
     numbers, texts = (kinds == NUMBER).sum(axis=1), (kinds == TEXT).sum(axis=1)
     usual = np.median(numbers[numbers > 0])
     first = int(np.argmax((numbers > 0.6 * usual) & (numbers >= texts)))
-    named = {at: _distinct(cells, at, numeric) for at in range(min(first, 200)) if texts[at]}
-    named = {at: count for at, count in named.items() if texts[at] >= numbers[at]}
-    # A header of numbers under a short title names more columns than the title does.
-    named = {at: count for at, count in named.items() if _fills(cells, at, numeric)}
+    named = {at: _distinct(cells, at, numeric) for at in range(min(first, _DEEPEST_HEADER))}
+    # Names such as NA and None are not text, but unlike missing values they differ.
+    named = {
+        at: count
+        for at, count in named.items()
+        if texts[at] >= numbers[at] and (texts[at] or count > 1) and _fills(cells, at, numeric)
+    }
     if options.skip_rows is not None and first > 0 and 0 in named:
         named = {0: named[0]}
     if named and options.header is not False:
         top = _best_header(cells, named)
         start = top + 1
-        while start < first and not numbers[start] and texts[start]:
+        while start < first and not numbers[start] and _is_subheading(cells, start, numeric):
             start += 1
         return top, start
     # Sparse rows of numbers directly above belong to the body, as in a triangular matrix.
@@ -175,6 +181,18 @@ def _find_header(
     else:
         header = options.header
     return (start, start + 1) if header else (None, start)
+
+
+def _is_subheading(cells: Cells, row: int, numeric: np.ndarray) -> bool:
+    """Whether a row without numbers, under the header, holds units or classes and no sample."""
+    opening = cells.text(row, 0)[0]
+    if _UNIT.fullmatch(opening.lower()):
+        return True
+    words = np.count_nonzero(cells.kind[row, numeric] == TEXT)
+    if is_date(opening):
+        return False
+    # pandas puts the name of the index on a line of its own.
+    return words > 1 or (not words and bool(_CORNER.fullmatch(opening)))
 
 
 def _adjacent(cells: Cells, row: int) -> bool:
@@ -214,15 +232,17 @@ def _numbers_are_names(cells: Cells, numeric: np.ndarray) -> bool:
     corner = int(np.argmax(below.count(EMPTY, 0) < below.height))
     if _CORNER.fullmatch(row[corner]) or (not row[corner] and not numeric[corner]):
         return True
+    if any(re.fullmatch(r"0\d+", name) for name in names) and not _padded(below, holds):
+        return True
     whole = all(_NUMBERING.fullmatch(name) for name in names) and len(set(names)) == len(names)
     if not whole:
         # A word over a column of dates or row numbers is a name, whatever follows it.
         digits = [any(map(str.isdigit, text)) for text in cells.text(slice(4), corner)]
         return bool(row[corner]) and not digits[0] and all(digits[1:]) and _is_key(below, corner)
-    if (cells.kind[0] == TEXT)[numeric].any() or any(re.match(r"0\d", name) for name in names):
+    if (cells.kind[0] == TEXT)[numeric].any():
         return True
-    steps = np.diff(cells.value[0, holds])
-    if len(names) >= (5 if row[corner] else 2) and (steps == 1).all():
+    counting = len(names) > 1 and (np.diff(cells.value[0, holds]) == 1).all()
+    if counting and (len(names) >= 5 or not row[corner] or 1800 < int(names[0]) < 2100):
         return True
     values = below.value[:200, holds]
     values = values[np.isfinite(values)]
@@ -231,7 +251,12 @@ def _numbers_are_names(cells: Cells, numeric: np.ndarray) -> bool:
     # Whole numbers over fractions: very unlikely as data, unless they are few and small.
     fractions = np.mean(values != np.round(values)) if len(values) else 0
     far = len(values) and np.abs(cells.value[0, holds]).min() > 10 * np.abs(values).max()
-    return bool((fractions > 0.95 and len(names) >= 4) or (fractions > 0.5 and far))
+    from_zero = counting and names[0] == "0"
+    return bool((fractions > 0.95 and len(names) >= 4) or (fractions > 0.5 and (far or from_zero)))
+
+
+def _padded(cells: Cells, columns: np.ndarray) -> bool:
+    return any(re.fullmatch(r"0\d+", text) for text in cells.text(slice(5), columns))
 
 
 def _is_key(cells: Cells, column: int) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,6 +39,14 @@ def with_labels(table: Table, options: ReadOptions, found: Findings) -> Table:
         labels, _ = _labels(_sample_keys(table), "sample_labels", table.names, options, found)
         table = replace(table, sample_labels=labels)
     return table
+
+
+def note_near_labels(labels: Sequence[str], found: Findings) -> None:
+    """A slip of the keyboard makes a group of its own, which only the user can judge."""
+    spellings = {x: unicodedata.normalize("NFKC", x).casefold().rstrip(".") for x in labels}
+    shared = Counter(spellings.values())
+    if near := sorted(label for label, plain in spellings.items() if shared[plain] > 1):
+        found.note(f"The labels {listed(near)} are nearly the same, and were kept apart.")
 
 
 def _sample_keys(table: Table) -> Sequence[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from precigraph.data.reading.assembly import assemble
 from precigraph.data.reading.findings import Findings
 from precigraph.data.reading.formats import read_frame
-from precigraph.data.reading.labels import is_file, with_labels
+from precigraph.data.reading.labels import is_file, note_near_labels, with_labels
 from precigraph.data.reading.options import ReadOptions
 from precigraph.data.reading.source import fetch, naming
 from precigraph.data.table import Table
@@ -20,14 +20,21 @@ def load_table(source: Any, name: str | None, options: ReadOptions, found: Findi
     file = fetch(source, name)
     with naming(file.name):
         table = assemble(read_frame(file.content, options, found), options, found)
-    table = with_labels(table, options, found)
     return replace(
-        table,
-        notes=(*found.notes, *table.notes),
+        relabel(replace(table, notes=(*found.notes, *table.notes)), options, found),
         origin="file",
         source=os.fspath(source) if isinstance(source, str | os.PathLike) else file.name,
         options=_plain(options),
     )
+
+
+def relabel(table: Table, options: ReadOptions, found: Findings) -> Table:
+    """The table with the labels that `options` give, and notes on how they matched."""
+    earlier = len(found.notes)
+    table = with_labels(table, options, found)
+    for labels in (table.labels, table.sample_labels):
+        note_near_labels(labels or (), found)
+    return replace(table, notes=(*table.notes, *found.notes[earlier:]))
 
 
 def _plain(options: ReadOptions) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def find_long(
         return None
     keys = [at for at in dict.fromkeys([roles.date, roles.key, *roles.spare]) if at is not None]
     codes = {at: pd.factorize(np.array(frame.body.column(at), object))[0] for at in keys[:8]}
-    repeated = [at for at, code in codes.items() if 0 < code.max() < 0.75 * len(code)]
+    repeated = [at for at, code in codes.items() if 1 < code.max() + 1 <= 0.75 * len(code)]
     pairs = [
         (sample, variable)
         for sample in repeated

@@ -25,9 +25,13 @@ _TIDYING = (
     (r"^- ", "-"),
     (r"^([+-]?\d*[.,]\d+)[dD]([+-]\d+)$", r"\1e\2"),
 )
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 _INFINITE = r"(?i)^[+-]?(inf|infinity|∞)$"
 
-LOOKS_NUMERIC = re.compile(r"[-+−(]?[$€£]? ?(\d[\d.,' \xa0]*\d|[.,]?\d+)([eE][+-]?\d+)? ?[%€)]?")
+# A quick test, for telling how a line is split before any cell is parsed.
+LOOKS_NUMERIC = re.compile(
+    r"[-+−($€£]{0,3} ?[.,]?\d+([.,]\d+|[ '\xa0]\d{3}(?!\d))*([eE][+-]?\d+)? ?[%€)]?"
+)
 
 
 def parse(text: pa.Array, decimal: str) -> np.ndarray:
@@ -48,6 +52,8 @@ def matches(text: pa.Array, pattern: str) -> np.ndarray:
 def _parse_dressed(text: pa.Array, decimal: str) -> np.ndarray:
     """Numbers with currency signs, per cent signs, brackets or thousands separators."""
     values = np.full(len(text), np.nan)
+    if matches(text, "[０-９]").any():
+        text = pa.array([cell.translate(_FULL_WIDTH) for cell in text.to_pylist()], text.type)
     # Most strings that come this far are words or dates, and need no tidying.
     hopeful = matches(text, r"(?i)\d|inf|∞") & ~matches(text, r"[/:_]|\d-\d|^[A-Za-z]{4,}\d")
     text = text.filter(hopeful)

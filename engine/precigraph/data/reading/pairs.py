@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from precigraph.data.reading.assembly import assemble
-from precigraph.data.reading.cells import NUMBER, Cells
+from precigraph.data.reading.cells import NUMBER, TEXT, Cells
 from precigraph.data.reading.findings import Findings, listed, quoted
-from precigraph.data.reading.formats import read_frame, read_rows
+from precigraph.data.reading.formats import read_frame, read_rows, unguarded
 from precigraph.data.reading.options import ReadOptions
 from precigraph.data.reading.source import fetch, naming
 from precigraph.data.reading.values import read_values
@@ -43,11 +43,11 @@ def read_weights(source: Any, names: Sequence[str], name: str | None = None) -> 
         header, cells = read_rows(file.content, found)
         last = cells.row(cells.height - 1)
         named = cells.width > 2 and last[0] in names and last[1] in names
-        if cells.width < 2 or named or (cells.width > 2 and cells.kind[-1, 1] != NUMBER):
+        if cells.width < 2 or named or cells.kind[-1, 1] == TEXT:
             return _pairs(header, cells, True, found)
         options = ReadOptions(kind="covariance")
         table = assemble(read_frame(file.content, options, found), options, found)
-        position = {name: at for at, name in enumerate(table.names)}
+        position = {unguarded(name): at for at, name in enumerate(table.names)}
         values = np.where(np.isnan(table.values), table.values.T, table.values)
         if not (absent := [name for name in names if name not in position]):
             order = [position[name] for name in names]

@@ -44,7 +44,12 @@ def read_values(
     dressed &= written
     if written.any():
         found.used["decimal"] = options.decimal or "."
-        if dressed.any() or options.decimal == "," or found.used.get("separator") == ";":
+        separator = found.used.get("separator", ",")
+        if (
+            dressed.any()
+            or options.decimal == ","
+            or (separator != "," and _in_threes(cells, written))
+        ):
             _settle_decimal(cells, values, written, first, options.decimal, found)
             _note_dress(cells.strings.take(cells.index[dressed]), found)
     _mark_missing(cells, values, options, found)
@@ -54,6 +59,12 @@ def read_values(
             "option."
         )
     return values
+
+
+def _in_threes(cells: Cells, written: np.ndarray) -> bool:
+    """Whether every point in the table could be separating thousands."""
+    pointed = numerals.matches(cells.strings, r"^[+-]?0\.|\.(\d{0,2}|\d{4,})($|[eE])")
+    return not (pointed[np.maximum(cells.index, 0)] & written).any()
 
 
 def _settle_decimal(
@@ -110,7 +121,11 @@ def _mark_by_habit(
     # Numbers without a mark in the same column would differ a thousandfold from the others.
     mixed = bool((twofold.any(axis=0) & (numbers & ~twofold).any(axis=0)).any())
     separator = found.used.get("separator")
-    if separator == "," or (separator != ";" and not commas):
+    # Such as 2.678 among 567 and 912.
+    dwarfed = mixed and np.median(abs(readings["."][numbers & ~twofold])) > 20 * np.median(
+        abs(readings["."][twofold])
+    )
+    if separator == "," or (separator != ";" and not commas and not dwarfed):
         mark = "."
     elif separator == ";" and not mixed and commas != points:
         mark = "," if commas else "."

@@ -1,0 +1,80 @@
+"""The size of the data, warnings about it, and the notes on all that was guessed or changed."""
+
+import numpy as np
+import streamlit as st
+
+from precigraph.data.dataset import Dataset
+from precigraph.data.samples import SAMPLES
+from precigraph_app.draft import Draft
+from precigraph_app.panels.reading_options import in_page_terms
+from precigraph_app.settings import SampleSource
+from precigraph_app.state import State
+from precigraph_app.text import markdown_text
+from precigraph_app.widgets import controls
+
+# A word in a warning, and the button that follows its advice.
+_REMEDIES = (
+    ("log-returns", "Use log-returns", {"transform": "log-returns"}),
+    ("log(1 + x)", "Use log(1 + x)", {"transform": "log1p"}),
+    ("normal scores", "Use normal scores", {"correlation": "normal-scores"}),
+)
+_NOTES_IN_VIEW = 6
+
+
+def render(state: State, draft: Draft) -> None:
+    """Draw the heading, the figures, any warnings and the notes."""
+    data, source = state.data, state.settings.source
+    st.subheader(markdown_text(data.title or draft.name), anchor=False)
+    if isinstance(source, SampleSource):
+        st.caption(markdown_text(SAMPLES[source.name].credit))
+    _figures(data)
+    if data.table.kind == "covariance" and draft.content is not None:
+        controls.number(
+            "Number of samples behind the matrix",
+            draft.options.get("n_samples"),
+            lambda n: draft.set("n_samples", n),
+            key="reading-n_samples",
+            min_value=2,
+            step=1,
+            placeholder="Needed to choose λ by EBIC",
+            width=320,
+        )
+    for warning in data.warnings:
+        _warning(state, warning)
+    notes = [f"- {in_page_terms(note)}" for note in data.notes if note not in data.warnings]
+    if notes:
+        with st.expander(f"What was guessed or changed ({len(notes)})", expanded=True):
+            many = len(notes) > _NOTES_IN_VIEW
+            st.container(height=200 if many else "content", border=False).markdown("\n".join(notes))
+
+
+def _figures(data: Dataset) -> None:
+    table = data.table
+    rows = len(table.values) if table.kind == "samples" else data.n_samples
+    missing = int(np.isnan(table.values).sum()) if table.kind == "samples" else 0
+    figures = (
+        ("Variables", _out_of(data.n_variables, len(table.names)), "Those in the network."),
+        (
+            "Effective n",
+            "Unknown" if data.n_samples is None else _out_of(data.n_samples, rows),
+            "The samples left after preparation. Where each pair uses all that it has, their mean.",
+        ),
+        ("Missing cells", f"{missing:,}", "In the table as it was read."),
+        ("Variable groups", f"{len(set(data.labels)):,}" if data.labels else "None", None),
+    )
+    with st.container(horizontal=True, gap="large"):
+        for label, value, tooltip in figures:
+            st.metric(label, value, help=tooltip, width="content")
+
+
+def _out_of(part: int, whole: int | None) -> str:
+    return f"{part:,}" if whole in (None, part) else f"{part:,} of {whole:,}"
+
+
+def _warning(state: State, warning: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.warning(markdown_text(warning), icon=":material/warning:")
+        for word, label, step in _REMEDIES:
+            if word in warning:
+                preparation = state.settings.preparation.updated(**step)
+                st.button(label, on_click=state.change, kwargs={"preparation": preparation})
