@@ -3,7 +3,8 @@
 The path has 20 points down to 0.1 λ_max, with the diagonal penalised as huge does it. Table 1 has
 n = p / 2, the unstandardised covariance, a penalised diagonal and a cold start. Its times are those
 to a relative error in the objective of 1e-2 and 1e-6, read from the solver's history. The paper
-does not give the diagonal shift of its random graphs, so their nonzeros need not match.
+does not give the diagonal shift of its random graphs. Ours have smaller covariances, so each is
+also solved at the λ that gives about the paper's number of nonzeros.
 """
 
 import numpy as np
@@ -55,9 +56,18 @@ def table_1(report: Report) -> None:
         data = pg.simulate(graph, p=p, n=p // 2, seed=0, standardize=False)
         for lam, nonzeros in settings:
             rows.append([graph, p, lam, nonzeros, *cold_start(data, lam)])
+            if graph == "random" and not report.quick:
+                lam = matching_lambda(data, nonzeros)
+                rows.append([f"{graph}, matched", p, lam, nonzeros, *cold_start(data, lam)])
     columns = ["Graph", "p", "λ", "Paper's nonzeros", "Nonzeros", "Newton steps"]
     columns += ["To 1e-2 (s)", "To 1e-6 (s)", "Certified (s)", "Residual", "bcd (s)"]
     report.table("Table 1 of the QUIC paper", columns, rows)
+
+
+def matching_lambda(data: pg.Dataset, nonzeros: int) -> float:
+    """In a sparse solution, the support is close to the pairs whose covariance exceeds λ."""
+    pairs = (nonzeros - data.n_variables) // 2
+    return float(np.partition(np.abs(np.triu(data.covariance(), 1)).ravel(), -pairs)[-pairs])
 
 
 def cold_start(data: pg.Dataset, lam: float) -> list[float]:

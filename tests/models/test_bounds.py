@@ -2,10 +2,10 @@ from functools import cache
 
 import numpy as np
 import pytest
-from reference_box import random_data, random_weights, random_zeros, solve_box
 
 import precigraph as pg
 from precigraph.models.box import BoxProblem
+from reference_box import random_data, random_weights, random_zeros, solve_box
 
 P, LAM = 8, 0.08
 each_solver = pytest.mark.parametrize("solver", ["aspg", "ans"])

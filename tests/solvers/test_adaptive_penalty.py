@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from hard_box import duplicated, five_samples, iterations, one_factor
-from reference_box import box_residual, random_data, random_zeros
 
 import precigraph as pg
+from hard_box import duplicated, five_samples, iterations, one_factor
 from precigraph.models.box import BoxProblem
 from precigraph.solvers.adaptive_penalty import corrected
 from precigraph.solvers.smooth_dual import SmoothDual
+from reference_box import box_residual, random_data, random_zeros
 
 each_solver = pytest.mark.parametrize("solver", ["aspg", "ans"])
 

@@ -1,11 +1,11 @@
 import numpy as np
-from hard_box import iterations, one_factor
-from reference_box import random_data
 
 import precigraph as pg
+from hard_box import iterations, one_factor
 from precigraph.models.box import BoxProblem
 from precigraph.solvers import fpn
 from precigraph.solvers.monitor import Budget, Monitor
+from reference_box import random_data
 
 
 def run_as_printed(S, lam, max_iter):

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from hard_box import duplicated, five_samples, iterations, one_factor
-from reference_box import box_residual, random_data, random_zeros
 
 import precigraph as pg
+from hard_box import duplicated, five_samples, iterations, one_factor
+from reference_box import box_residual, random_data, random_zeros
 
 each_solver = pytest.mark.parametrize(
     ("kind", "solver"), [(pg.Glasso, "quic"), (pg.MTP2, "fpn"), (pg.MTP2, "pgd")]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from hard_box import five_samples, iterations, one_factor
-from reference_box import box_residual
 
 import precigraph as pg
+from hard_box import five_samples, iterations, one_factor
+from reference_box import box_residual
 
 
 def assert_superlinear(estimate):

@@ -5,8 +5,8 @@ Estimation under Total Positivity", Algorithm 3.1. Restricted entries are held a
 free ones move along the gradient scaled by the free block of the inverse Hessian, X ⊗ X.
 
 That block overstates the inverse of the Hessian's own free block, by far when variables share a
-strong factor. So here it seeds a limited-memory BFGS metric. With an empty memory the step is the
-paper's own: the first step is, and so is any after a failed line search.
+strong factor. So here it seeds a limited-memory BFGS metric. A failed line search empties the
+memory, which leaves the paper's own scaling.
 """
 
 import numpy as np
@@ -18,7 +18,9 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.primal import Iterate
 
 MAX_ITER = 5000
-DENSE_ARRAYS = 20
+DENSE_ARRAYS = 14
+
+_ENTRANTS_PER_ROW = 6
 
 
 def solve(
@@ -30,12 +32,13 @@ def solve(
         return
     metric = _Metric(memory)
     while True:
-        free, X, W = point.free, point.X, point.W
+        if memory:
+            point.limit_entrants(_ENTRANTS_PER_ROW)
+            metric.learn(point)
         gradient = point.signed_gradient()
         if _projected_step(point, gradient, metric.scale(point, gradient), monitor):
             if point.finished(monitor):
                 return
-            metric.learn(point, free, X, W)
         elif monitor.expired() or not metric.forget():
             monitor.offer(point.X)
             return
@@ -54,6 +57,7 @@ class _Metric:
         self._memory = memory
         # Each step s, the change y in the gradient, and ⟨s, y⟩.
         self._secants: list[tuple[Array, Array, float]] = []
+        self._last: tuple[FreeSet, Array, Array] | None = None
 
     def scale(self, point: Iterate, gradient: Array) -> Array:
         """The search direction, by the two-loop recursion."""
@@ -69,11 +73,12 @@ class _Metric:
             direction += (shares.pop() - inner(y, direction) / curvature) * s
         return direction
 
-    def learn(self, point: Iterate, old: FreeSet, X: Array, W: Array) -> None:
-        """Carry the memory over from the `old` free set, and add the step from X = W⁻¹."""
-        if not self._memory:
+    def learn(self, point: Iterate) -> None:
+        """Carry the memory over to the new free set, and add the step since the last call."""
+        last, self._last = self._last, (point.free, point.X, point.W)
+        if last is None:
             return
-        free = point.free
+        (old, X, W), free = last, point.free
         places = np.minimum(np.searchsorted(old.flat, free.flat), len(old.flat) - 1)
         kept = old.flat[places] == free.flat
         pairs = [(s[places] * kept, y[places] * kept) for s, y, _ in self._secants]

@@ -21,8 +21,8 @@ _EPSILON = 1e-15
 class Iterate:
     """A positive definite X that meets the constraints, with W = X⁻¹.
 
-    `x`, `gradient` (of the smooth part, S − W) and `penalty` (λ w_ij) are vectors on `free`. A zero
-    entry is free if its gradient is within `margin`, or within the residual if less, of its penalty.
+    `x`, `gradient` (of the smooth part, S − W) and `penalty` (λ w_ij) are vectors on `free`.
+    A zero is free once its gradient is within `margin` (at most the residual) of its penalty.
     """
 
     def __init__(
@@ -76,9 +76,19 @@ class Iterate:
         """The nearest values that meet the sign constraint."""
         return np.where(self.free.on_diagonal, values, np.minimum(values, 0.0))
 
-    def restrict(self, keep: Array) -> None:
-        """Narrow the free set to the entries marked in `keep`, which must cover the support."""
-        self._use(self.free.dense(keep) != 0.0)
+    def limit_entrants(self, per_row: int) -> None:
+        """Far from the optimum most pairs are pulled from zero, but few stay: free the strongest.
+
+        The support may always double, and an unpenalised pair that may take either sign is kept.
+        """
+        zero = self.x == 0.0
+        room = max(per_row * self.free.size, int((~zero).sum()))
+        if zero.sum() > room:
+            pull = abs(self.gradient) - self.penalty
+            keep = ~zero | (pull >= np.partition(pull[zero], -room)[-room])
+            if not self._problem.nonpositive:
+                keep |= self.penalty == 0.0
+            self._use(self.free.dense(keep) != 0.0)
 
     def _accept(self, values: Array, required: float) -> bool:
         free, move = self.free, values - self.x

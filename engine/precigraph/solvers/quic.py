@@ -41,22 +41,13 @@ def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor
         return
     rng = np.random.default_rng(0)
     while True:
-        _limit_entrants(point)
+        point.limit_entrants(_ENTRANTS_PER_ROW)
         target = _newton_point(point, rng, monitor)
         if not _step_towards(point, target, monitor):
             monitor.offer(point.X)
             return
         if point.finished(monitor):
             return
-
-
-def _limit_entrants(point: Iterate) -> None:
-    """Far from the optimum most pairs are pulled from zero, but few stay: free the strongest."""
-    zero = point.x == 0.0
-    room = max(_ENTRANTS_PER_ROW * point.free.size, int((~zero).sum()))
-    if zero.sum() > room:
-        pull = np.where(point.penalty > 0.0, abs(point.gradient) - point.penalty, np.inf)
-        point.restrict(~zero | (pull >= np.partition(pull[zero], -room)[-room]))
 
 
 def _newton_point(point: Iterate, rng: np.random.Generator, monitor: Monitor) -> Array:
