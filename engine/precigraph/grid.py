@@ -74,7 +74,10 @@ def _scout(problem: Problem, top: float, n_variables: int) -> float:
             share = math.log(target / max(edges, 1)) / math.log(found / max(edges, 1))
             return lam * (trial / lam) ** share
         rate = math.log((found + 20) / (edges + 20)) / step
-        wanted = math.log(1.2 * (target + 20) / (found + 20))
-        step = min(2 * step, wanted / rate) if rate > 0 else 2 * step
-        lam, edges = trial, found
+        wanted = math.log(1.1 * (target + 20) / (found + 20))
+        needed = wanted / rate if rate > 0 else math.inf
+        if found >= 0.6 * target and needed <= step:
+            # Near enough to extrapolate, which spares the densest and dearest solve.
+            return max(trial * math.exp(-needed), floor)
+        lam, edges, step = trial, found, min(2 * step, needed, 0.6)
     return floor
