@@ -119,6 +119,11 @@ def test_rules(command, options, rule, settings):
     assert result.out == export.edges_csv(pg.select(path, rule, warn=False, **settings).estimate)
 
 
+def test_dtrace_is_cross_validated_unless_told_otherwise(command):
+    line = "fit data.csv --model dtrace --n-lambdas 4"
+    assert command(line).out == command(f"{line} --select cv").out != ""
+
+
 def test_out_writes_every_export(command, tmp_path):
     options = "--n-lambdas 6 --bootstrap 4 --refit --reference pairs.csv"
     result = command(f"fit data.csv {options} --out new/results")
@@ -142,6 +147,8 @@ def test_one_lambda_is_exported_on_a_path(command, tmp_path):
     saved = pg.load("r/analysis.precigraph")
     assert (saved.lam, len(saved.path)) == (0.5, 4)
     assert (tmp_path / "r" / "precision-task-2.mtx").exists()
+    again = command("fit data.csv --lambda 0.5 --n-lambdas 1 --out r")
+    assert "earlier run: precision-task-1.mtx" in again.err
 
 
 def test_an_unconverged_result_is_given_with_a_warning(command):

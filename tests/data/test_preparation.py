@@ -161,6 +161,11 @@ def test_scales_do_not_matter(X, power):
     assert_correlation(from_samples(X * np.logspace(-power, power, 6)), X)
 
 
+def test_a_variance_that_overflows_is_refused(X):
+    with pytest.raises(pg.InputError, match="Standardise"):
+        from_samples(X * 1e200, standardize=False)
+
+
 def test_raw_prices_and_counts_draw_a_warning(X):
     prices, counts = 50 * np.exp(X.cumsum(axis=0) / 100), np.round(np.exp(X + 2))
     assert "log-returns" in from_samples(prices).warnings[0]

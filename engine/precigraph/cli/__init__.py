@@ -1,5 +1,6 @@
 """The `precigraph` command. The engine and the dashboard are imported only once they are needed."""
 
+import io
 import signal
 import sys
 from threading import Event
@@ -62,6 +63,9 @@ def fit(**flags: Any) -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command and exit. Whatever a user can cause ends in one line, not a traceback."""
     status, message = 0, None
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # The help has Greek letters, which some consoles cannot encode.
+        sys.stdout.reconfigure(errors="replace")
     try:
         status = app(arguments, prog_name="precigraph", standalone_mode=False) or 0
     except (InputError, NoSolutionError) as error:

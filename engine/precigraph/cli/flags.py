@@ -30,7 +30,7 @@ MAIN = {
     "model": Flag(str, "NAME", "glasso (the default), mtp2, group, dtrace or multitask."),
     "solver": Flag(str, "NAME", "auto (the default), or one of the model's solvers, such as quic."),
     "lam": Flag(float, "X", "The penalty λ. Larger gives fewer edges.", "--lambda"),
-    "select": Flag(str, "RULE", "Choose λ by ebic (the default), cv, stars or modularity."),
+    "select": Flag(str, "RULE", "ebic (the default; cv for dtrace), cv, stars or modularity."),
     "out": Flag(Path, "DIR", "Write every export to this folder."),
     "quiet": Flag(bool, None, "Print warnings and errors, but no notes or progress."),
 }

@@ -18,6 +18,12 @@ from precigraph.progress import check_cancelled
 if TYPE_CHECKING:
     from precigraph.selection import Bootstrap, Choice
 
+_NAMES = {
+    *("edges.csv", "nodes.csv", "network.graphml", "network.html", "precision.mtx"),
+    *("precision.csv", "selection.csv", "stability.csv", "methods.txt", "reproduce.py"),
+    export.SAVED_NAME,
+}
+
 
 @dataclass
 class Results:
@@ -46,13 +52,6 @@ def check_folder(folder: Path, given: dict[str, Any]) -> None:
             raise InputError(f"The results would replace the input {file}. Give another --out.")
 
 
-_NAMES = {
-    *("edges.csv", "nodes.csv", "network.graphml", "network.html", "precision.mtx"),
-    *("precision.csv", "selection.csv", "stability.csv", "methods.txt", "reproduce.py"),
-    export.SAVED_NAME,
-}
-
-
 def write_folder(folder: Path, results: Results) -> list[str]:
     """Make every file in memory and then write them together. Return their names."""
     contents = {
@@ -70,6 +69,13 @@ def write_folder(folder: Path, results: Results) -> list[str]:
         ) from None
     write_files({folder / name: content for name, content in contents.items()})
     return list(contents)
+
+
+def left_over(folder: Path, written: list[str]) -> list[str]:
+    """Results in the folder that this run did not replace, and that may not match it."""
+    names = (file.name for file in folder.expanduser().iterdir())
+    ours = [name for name in names if name in _NAMES or name.startswith("precision-task-")]
+    return sorted(set(ours) - set(written))
 
 
 def _texts(results: Results) -> dict[str, str]:

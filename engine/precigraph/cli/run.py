@@ -10,7 +10,7 @@ from precigraph.arguments import whole_number
 from precigraph.cli import flags
 from precigraph.cli.flags import among, spelled
 from precigraph.cli.inputs import build_model, load_data, model_class
-from precigraph.cli.outputs import Results, check_folder, write_folder
+from precigraph.cli.outputs import Results, check_folder, left_over, write_folder
 from precigraph.cli.reporting import Reporter
 from precigraph.data.dataset import Dataset
 from precigraph.data.table import counted
@@ -36,6 +36,8 @@ def run(given: dict[str, Any], cancel: Event) -> None:
             if "out" in given:
                 names = write_folder(given["out"], results)
                 report.say(f"Wrote {', '.join(names)} to {given['out']}.")
+                if stale := left_over(given["out"], names):
+                    report.warn([f"These are from an earlier run: {', '.join(stale)}."])
             else:
                 edges = export.edges_csv(results.estimate, results.bootstrap, results.refit)
                 sys.stdout.buffer.write(edges.encode(errors="replace"))
@@ -44,11 +46,16 @@ def run(given: dict[str, Any], cancel: Event) -> None:
         report.clear()
 
 
+def _rule(given: dict[str, Any]) -> str:
+    # EBIC needs a likelihood, which the D-trace loss is not.
+    return str(given.get("select", "cv" if given.get("model") == "dtrace" else "ebic"))
+
+
 def _check_options(given: dict[str, Any]) -> None:
     """Refuse options that contradict each other or would be ignored, before any slow work."""
     if "lam" in given and "select" in given:
         raise InputError("Give either --lambda or --select, not both.")
-    rule = None if "lam" in given else given.get("select", "ebic")
+    rule = None if "lam" in given else _rule(given)
     needs = {
         name: f"--select {it}" for it, own in flags.RULES.items() if it != rule for name in own
     }
@@ -122,7 +129,7 @@ def _at_lambda(given: dict[str, Any], data: Dataset, model: Model, report: Repor
 def _by_rule(given: dict[str, Any], data: Dataset, model: Model, report: Reporter) -> Results:
     from precigraph.selection import select, why_not
 
-    rule = given.get("select", "ebic")
+    rule = _rule(given)
     if reason := why_not(rule, data, model):
         hint = "" if "select" in given else " Give --lambda, or another rule with --select."
         raise InputError(reason + hint)

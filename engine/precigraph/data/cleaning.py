@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 # "auto" drops rows or variables with gaps only while this share of the table would remain.
 _ENOUGH = 0.8
+_OF_SAMPLES = ("sample_names", "sample_labels")
+_OF_VARIABLES = ("names", "labels", "descriptions")
 
 
 def clean(table: Table, preparation: Preparation) -> tuple[Table, str | None]:
@@ -51,10 +53,6 @@ def subset(table: Table, rows: Any = None, cols: Any = None, note: str | None = 
         values = values[np.ix_(cols, cols)] if table.kind == "covariance" else values[:, cols]
         changes |= {key: pick(getattr(table, key), cols) for key in _OF_VARIABLES}
     return replace(table, values=values, notes=(*table.notes, *filter(None, [note])), **changes)
-
-
-_OF_SAMPLES = ("sample_names", "sample_labels")
-_OF_VARIABLES = ("names", "labels", "descriptions")
 
 
 def keep_labels(table: Table, preparation: Preparation) -> Table:

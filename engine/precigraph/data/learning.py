@@ -14,6 +14,7 @@ from scipy import linalg, special
 from precigraph.data.correlation import kendall, pairwise_pearson, pairwise_products
 from precigraph.data.moments import Moments
 from precigraph.data.repair import make_valid
+from precigraph.errors import InputError
 from precigraph.linalg import Array, gram
 from precigraph.memory import require_dense
 
@@ -34,6 +35,11 @@ def learn(
     flat = units == 0.0
     units[flat] = 1.0 if flat.all() else np.median(units[~flat])
     spread = np.ones(len(X)) if preparation.standardize else units
+    if not 1e-150 < spread.min() <= spread.max() < 1e150:
+        raise InputError(
+            "Some values are too large or too small for their variance to be computed. "
+            "Standardise the data, or change its units."
+        )
     notes: list[str] = []
 
     def moments(Z: Array, training: bool) -> Moments:

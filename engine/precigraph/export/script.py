@@ -61,7 +61,8 @@ def script(
         head += ["", f"Keep the saved analysis beside this script, as {SAVED_NAME}."]
     if estimate.data.table.origin == "file":
         head += ["", "Correct the names of the files below if they have moved."]
-    head += ['"""', "", *(["from pathlib import Path", ""] if needs_saved else [])]
+    head[-1] += '\n"""' if len(head) > 1 else '"""'
+    head += ["", *(["from pathlib import Path", ""] if needs_saved else [])]
     return "\n".join([*head, "import precigraph as pg", "", *lines, ""])
 
 
