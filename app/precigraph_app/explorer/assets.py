@@ -1,7 +1,8 @@
 """The files in browser/, with the modules joined into one script.
 
 A component's script and an offline page are each one piece of text, from which `import` can reach
-no other file. Modules keep to `import { a, b } from "./file.js";` and `export` before a declaration.
+no other file. Modules keep to `import { a, b } from "./file.js";` and to `export` before a
+declaration.
 """
 
 import re

@@ -23,7 +23,7 @@ from precigraph_app.explorer import packing
 from precigraph_app.explorer.packing import Json
 
 # The largest communities get a colour each; the rest share grey.
-COLOURED_COMMUNITIES = 14
+COLOURED_COMMUNITIES = 10
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,9 @@ from precigraph.linalg import Array
 def adjacency(estimate: Estimate) -> sparse.csr_array:
     """The absolute partial correlations: symmetric, with an empty diagonal."""
     i, j, partial, _ = edge_arrays(estimate.precision)
-    return symmetric(i, j, np.abs(partial), estimate.precision.shape[0])
+    # A D-trace estimate can have a zero on its diagonal.
+    weights = np.nan_to_num(np.abs(partial), posinf=1.0)
+    return symmetric(i, j, weights, estimate.precision.shape[0])
 
 
 def symmetric(i: Array, j: Array, weights: Array, size: int) -> sparse.csr_array:

@@ -55,8 +55,9 @@ def graph_layout(graph: sparse.csr_array, seed: int = 0) -> Array:
     component = connected_components(graph, directed=False)[1]
     parts = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
     parts.sort(key=len, reverse=True)
-    # A small graph has space to spare, in which its edges can be seen.
-    room = _ROOM * np.clip(400 / len(positions), 1, 5) ** 0.25
+    # Edges need room to be seen. A small graph has it to spare, and among many small components
+    # the large ones deserve it most.
+    room = _ROOM * np.clip(max(400 / len(positions), len(parts) / 20), 1, 5) ** 0.25
     shapes = [_shape(graph, part, room, random) for part in parts]
     for part, shape, centre in zip(parts, shapes, _pack(shapes), strict=True):
         positions[part] = shape + centre

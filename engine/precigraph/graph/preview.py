@@ -13,50 +13,59 @@ _CANDIDATES = 12
 _RIDGE = 0.15
 # A correlation counts in so far as it is more than this many standard errors from zero.
 _NOISE = 2.0
+# Links below this share of a variable's best are mostly chance, and would fold chains and grids.
 _WEAKEST = 0.12
-_TIE = 0.15
+# The weight of the plain correlations, which decide where clusters lie among each other.
+_BACKGROUND = 0.1
 
 
 def preview_graph(data: Dataset) -> sparse.csr_array:
-    """Weights from each variable's partial correlations with its closest few. Labels are unused."""
+    """A connected graph of positive weights, from the correlations alone."""
     size, scale = data.n_variables, np.sqrt(data.variances())
     R = data.covariance()
     R /= scale
     R /= scale[:, None]
-    count = min(_CANDIDATES, size - 1)
-    closeness = np.abs(R, dtype=np.float32)
-    np.fill_diagonal(closeness, 0.0)
-    # Without this discount, whatever follows a common factor most is everybody's neighbour.
-    closeness -= closeness.mean(axis=0)
-    np.fill_diagonal(closeness, -np.inf)
-    nodes, near = np.arange(size), np.argpartition(closeness, -count, axis=1)[:, -count:]
-
-    local = np.column_stack([nodes, near])
-    X = np.linalg.inv(R[local[:, :, None], local[:, None, :]] + _RIDGE * np.eye(count + 1))
-    diagonal = np.abs(np.einsum("nkk->nk", X))
-    partial = np.abs(X[:, 0, 1:]) / np.sqrt(diagonal[:, :1] * diagonal[:, 1:])
-
+    strength = np.abs(R, dtype=np.float32)
+    np.fill_diagonal(strength, 0.0)
     noise = _NOISE / np.sqrt(data.n_samples or 1000)
-    marginal = np.abs(R[nodes[:, None], near])
-    weights = partial * np.maximum(marginal - noise, 0.0)
-    # Links far weaker than a variable's best are mostly chance, and would fold chains and grids.
-    weights[weights < _WEAKEST * weights.max(axis=1, keepdims=True)] = 0.0
-    # The best spanning tree holds together what the steps above cut apart.
-    i, j = _spanning_tree(R)
-    ties = _TIE * R[i, j] ** 2 + 1e-9
-    sketch = symmetric(np.repeat(nodes, count), near.ravel(), weights.ravel(), size)
-    return sketch + symmetric(i, j, ties, size)
+
+    def linking(near: Array, factor: Array | float, power: int) -> sparse.csr_array:
+        signal = np.maximum(np.take_along_axis(strength, near, axis=1) - noise, 0.0)
+        weights = factor * signal.astype(float) ** power
+        weights[weights < _WEAKEST * weights.max(axis=1, keepdims=True)] = 0.0
+        return symmetric(np.arange(size).repeat(near.shape[1]), near.ravel(), weights.ravel(), size)
+
+    # Without this discount, whatever follows a common factor most is everybody's neighbour.
+    near = _highest(strength - strength.mean(axis=0), _CANDIDATES)
+    direct = linking(near, _local_partial_correlations(R, near), 1)
+    background = linking(_highest(strength.copy(), _CANDIDATES // 2), _BACKGROUND, 2)
+    i, j = _spanning_tree(strength)
+    return direct + background + symmetric(i, j, _BACKGROUND * R[i, j] ** 2 + 1e-9, size)
 
 
-def _spanning_tree(R: Array) -> tuple[Array, Array]:
-    """The tree of the largest absolute correlations, by Prim's method."""
-    size = len(R)
+def _highest(scores: Array, count: int) -> Array:
+    """For each variable, the others with the highest scores. The diagonal is overwritten."""
+    count = min(count, len(scores) - 1)
+    np.fill_diagonal(scores, -np.inf)
+    return np.argpartition(scores, -count, axis=1)[:, -count:]
+
+
+def _local_partial_correlations(R: Array, near: Array) -> Array:
+    """Their sizes, for each variable with each of its `near` ones, given only the rest of those."""
+    local = np.column_stack([np.arange(len(R)), near])
+    X = np.linalg.inv(R[local[:, :, None], local[:, None, :]] + _RIDGE * np.eye(local.shape[1]))
+    diagonal = np.abs(np.einsum("nkk->nk", X))
+    return np.abs(X[:, 0, 1:]) / np.sqrt(diagonal[:, :1] * diagonal[:, 1:])
+
+
+def _spanning_tree(strength: Array) -> tuple[Array, Array]:
+    """The strongest tree, by Prim's method. SciPy's would sort all p² entries."""
+    size = len(strength)
     parent, best = np.zeros(size, dtype=np.int64), np.full(size, -1.0)
     outside, node = np.ones(size, dtype=bool), 0
     for _ in range(size - 1):
         outside[node], best[node] = False, -2.0
-        row = np.abs(R[node])
-        closer = outside & (row > best)
-        parent[closer], best[closer] = node, row[closer]
+        closer = outside & (strength[node] > best)
+        parent[closer], best[closer] = node, strength[node, closer]
         node = int(best.argmax())
     return np.arange(1, size), parent[1:]

@@ -25,13 +25,18 @@ export class Explorer {
     const redraw = () => this.redraw();
     this.timeline = new Timeline(part("timeline"), {
       redraw,
-      move: (lam) => this.choose({ lam: (this.asked = lam) }),
+      move: (lam, asked) => {
+        this.asked = asked ? lam : null;
+        this.choose({ lam });
+      },
       settle: () => this.report(),
     });
-    this.panels = Object.entries({ network: drawNetwork, pattern: drawPattern }).map(([name, draw]) => {
-      const save = (format) => saveFigure(name, draw, this.frame, format);
-      return new Panel(part(name), draw, { redraw, save, select: (node) => this.select(node) });
-    });
+    this.panels = Object.entries({ network: drawNetwork, pattern: drawPattern }).map(
+      ([name, draw]) => {
+        const save = (format) => saveFigure(name, draw, this.frame, format);
+        return new Panel(part(name), draw, { redraw, save, select: (node) => this.select(node) });
+      },
+    );
     this.search = new Search(part("search"), (node) => {
       if (node >= 0) for (const panel of this.panels) panel.reveal(node);
       this.select(node);
@@ -40,10 +45,12 @@ export class Explorer {
       this.select(-1);
       this.choose({ focus: slot === this.choices.focus ? null : slot });
     });
+    document.fonts.addEventListener("loadingdone", redraw);
     this.options = part("options").elements;
     this.listenToOptions(part("options"));
     // Streamlit's one-key shortcuts cannot see into a shadow root that a text box has the focus.
-    for (const kind of ["keydown", "keypress", "keyup"]) root.addEventListener(kind, (event) => event.stopPropagation());
+    for (const kind of ["keydown", "keypress", "keyup"])
+      root.addEventListener(kind, (event) => event.stopPropagation());
   }
 
   /** Take what Python sent: the scene, what is laid over it, and perhaps an order to move. */
@@ -55,7 +62,8 @@ export class Explorer {
     this.root.style.setProperty("--reserve", `${reserve}px`);
     if (order.id !== this.orderId) {
       Object.assign(this.choices, { node: order.node, task: order.task });
-      if (!this.timeline.busy && !this.unreported) [this.choices.lam, this.asked] = [order.lam, null];
+      if (!this.timeline.busy && !this.unreported)
+        [this.choices.lam, this.asked] = [order.lam, null];
       this.orderId = order.id;
     }
     this.offerOptions();
@@ -67,7 +75,8 @@ export class Explorer {
     const before = this.scene;
     this.scene = scene;
     if (scene.data === before?.data) {
-      const moved = scene.layoutId !== before.layoutId && !matchMedia("(prefers-reduced-motion)").matches;
+      const moved =
+        scene.layoutId !== before.layoutId && !matchMedia("(prefers-reduced-motion)").matches;
       if (moved) this.glide = { from: before.layout, began: performance.now() };
       return;
     }
@@ -104,7 +113,8 @@ export class Explorer {
     for (const [name, read] of Object.entries(readers)) {
       this.options[name].oninput = () => this.choose(read(this.options[name]));
     }
-    for (const name of ["colour", "task", "minFrequency"]) this.options[name].onchange = () => this.report();
+    for (const name of ["colour", "task", "minFrequency"])
+      this.options[name].onchange = () => this.report();
   }
 
   /** Show only the options that mean something for this scene. */
@@ -116,12 +126,18 @@ export class Explorer {
       minFrequency: overlays.frequency,
       hideIsolated: scene.layout.nodes.length === scene.size,
     };
-    for (const [name, shown] of Object.entries(offered)) options[name].closest("label").hidden = !shown;
-    for (const { options: [byLabel] } of [options.colour, options.order]) {
+    for (const [name, shown] of Object.entries(offered))
+      options[name].closest("label").hidden = !shown;
+    for (const {
+      options: [byLabel],
+    } of [options.colour, options.order]) {
       byLabel.hidden = byLabel.disabled = !scene.labels;
     }
     const tasks = ["All together", ...scene.tasks];
-    if (JSON.stringify(tasks) !== JSON.stringify([...options.task.options].map((option) => option.textContent))) {
+    if (
+      JSON.stringify(tasks) !==
+      JSON.stringify([...options.task.options].map((option) => option.textContent))
+    ) {
       options.task.replaceChildren(...tasks.map((task) => element("option", "", task)));
     }
   }
@@ -169,7 +185,10 @@ export class Explorer {
     let { frame } = this;
     const share = this.glide ? (performance.now() - this.glide.began) / GLIDE_MS : 1;
     if (share < 1) {
-      frame = { ...frame, layout: blendLayouts(this.glide.from, frame.layout, share * (2 - share)) };
+      frame = {
+        ...frame,
+        layout: blendLayouts(this.glide.from, frame.layout, share * (2 - share)),
+      };
       this.redraw();
     }
     this.legend.paint(frame, theme);

@@ -36,7 +36,8 @@ export function makeFrame(scene, { reference, frequency }, choices) {
     missed: byTruth ? truth.missed : [],
     // An edge's tone is 0 if it is positive or found, and 1 if it is negative or false.
     tone: byTruth ? (k) => 1 - truth.isFound[k] : (k) => Number(graph.r[k] < 0),
-    level: (k) => Math.min(LEVELS - 1, Math.floor(LEVELS * Math.sqrt(Math.abs(graph.r[k]) / scale))),
+    level: (k) =>
+      Math.min(LEVELS - 1, Math.floor(LEVELS * Math.sqrt(Math.abs(graph.r[k]) / scale))),
     colours: grouping[choices.colour] ?? scene.ungrouped,
     blocks: grouping[choices.order] ?? null,
     layout: scene.layout,

@@ -13,7 +13,8 @@ export function legendEntries(frame, theme, brief = false) {
   const own = groups.filter((group) => colours.slot(group) >= 0).slice(0, MOST_GROUPS);
   const rest = colours.count - own.length;
   const dot = (slot) => (pen, x, y) => pen.markers([x + SWATCH / 2, y, 4.5], marker(theme, slot));
-  const line = (colour, style) => (pen, x, y) => pen.lines([x + 1, y, x + SWATCH - 3, y], { colour, width: 2.5, ...style });
+  const line = (colour, style) => (pen, x, y) =>
+    pen.lines([x + 1, y, x + SWATCH - 3, y], { colour, width: 2.5, ...style });
   const numbered = brief && colours.kind === "community";
   const nodes = own.map((group) => ({
     text: numbered ? String(group + 1) : shortened(colours.name(group), 32),
@@ -29,14 +30,21 @@ export function legendEntries(frame, theme, brief = false) {
     ? [
         { text: `found ${whole(truth.found)}`, draw: line(theme.tones[0]) },
         { text: `false ${whole(truth.false)}`, draw: line(theme.tones[1]) },
-        { text: `missed ${whole(truth.missed.length)}`, draw: line(theme.missed, { width: 1.5, dash: [3, 3] }) },
+        {
+          text: `missed ${whole(truth.missed.length)}`,
+          draw: line(theme.missed, { width: 1.5, dash: [3, 3] }),
+        },
       ]
     : [
         { text: "positive", draw: line(theme.tones[0]) },
         { text: "negative", draw: line(theme.tones[1]) },
       ];
   if (scene.forbidden) {
-    edges.push({ text: "forbidden", draw: (pen, x, y) => pen.rects([x + 3, y - 5, 10, 10], { colour: theme.shade, outline: theme.grey }) });
+    edges.push({
+      text: "forbidden",
+      draw: (pen, x, y) =>
+        pen.rects([x + 3, y - 5, 10, 10], { colour: theme.shade, outline: theme.grey }),
+    });
   }
   edges.push({ text: `boldest: |partial correlation| ${frame.scale.toFixed(2)}` });
   return { nodes, edges };
@@ -55,11 +63,14 @@ export class Legend {
       const items = entries.map((entry) => {
         const key = JSON.stringify([name, entry.text, entry.slot]);
         kept.set(key, this.items.get(key) ?? this.item(entry));
-        if (entry.slot !== undefined) kept.get(key).ariaPressed = String(entry.slot === frame.focus);
+        if (entry.slot !== undefined)
+          kept.get(key).ariaPressed = String(entry.slot === frame.focus);
         return kept.get(key);
       });
       const list = this.root.querySelector(`.${name}`);
-      const same = items.length === list.children.length && items.every((item, k) => item === list.children[k]);
+      const same =
+        items.length === list.children.length &&
+        items.every((item, k) => item === list.children[k]);
       if (!same) list.replaceChildren(...items);
     }
     this.items = kept;

@@ -1,5 +1,6 @@
 // The network: edges by sign and strength, nodes by group, and names where there is room.
 import { LEVELS, edgesOf } from "./frame.js";
+import { textWidth } from "./pens.js";
 import { marker, mixed } from "./theme.js";
 import { counted, filterText, nodeText, pairText, shortened, whole } from "./words.js";
 
@@ -14,7 +15,8 @@ export function drawNetwork(pen, frame, view) {
   const { scene, graph, selected } = frame;
   const spots = project(frame, view);
   const nodes = frame.layout.nodes.filter(
-    (node) => spots.onScreen(node) && (graph.degree[node] || !frame.hideIsolated || node === selected),
+    (node) =>
+      spots.onScreen(node) && (graph.degree[node] || !frame.hideIsolated || node === selected),
   );
   const limit = view.complete ? Infinity : MOST_EDGES;
   const inView = frame.edges.filter((k) => spots.mayCross(graph.i[k], graph.j[k]));
@@ -27,7 +29,13 @@ export function drawNetwork(pen, frame, view) {
   drawMissed(pen, frame, spots, drawn.missed, dimming);
   drawEdges(pen, frame, spots, drawn.edges, dimming);
   if (lit) {
-    drawNodes(pen, frame, spots, nodes.filter((node) => !lit.nodes.has(node)), 0.3);
+    drawNodes(
+      pen,
+      frame,
+      spots,
+      nodes.filter((node) => !lit.nodes.has(node)),
+      0.3,
+    );
     drawEdges(pen, frame, spots, lit.edges.slice(0, limit), 1);
   }
   const bright = lit ? nodes.filter((node) => lit.nodes.has(node)) : nodes;
@@ -46,7 +54,9 @@ export function drawNetwork(pen, frame, view) {
     filterText(frame),
     inView.length > limit && `strongest ${whole(limit)} of ${whole(inView.length)} edges${where}`,
     missed.length > limit && `${whole(limit)} of ${whole(missed.length)} missed edges`,
-    frame.hideIsolated && graph.isolated > 0 && `${counted(graph.isolated, "isolated node")} hidden`,
+    frame.hideIsolated &&
+      graph.isolated > 0 &&
+      `${counted(graph.isolated, "isolated node")} hidden`,
   ];
   return {
     area: { left: 0, top: 0, width: view.width, height: view.height },
@@ -64,22 +74,29 @@ function project({ layout, graph }, view) {
   const unit = Math.min(roomX / layout.width, roomY / layout.height, 110);
   const spanX = Math.min(roomX, 1.6 * unit * layout.width);
   const spanY = Math.min(roomY, 1.6 * unit * layout.height);
-  const place = (span, side, offset) => (u) => (side / 2 + (u - 0.5) * span - offset * side) * view.zoom;
+  const place = (span, side, offset) => (u) =>
+    (side / 2 + (u - 0.5) * span - offset * side) * view.zoom;
   const x = layout.x.map(place(spanX, view.width, view.x));
   const y = layout.y.map(place(spanY, view.height, view.y));
   const spacing = unit * view.zoom;
-  const base = clamp(0.28 * spacing, 1.7, 8);
+  const base = clamp(0.28 * spacing, 1.7, 9);
   const usual = (2 * graph.count) / Math.max(graph.size - graph.isolated, 1);
   const radius = (node) =>
-    base * (graph.degree[node] ? clamp(0.72 + 0.28 * Math.sqrt(graph.degree[node] / usual), 0.8, 1.5) : 0.7);
+    base *
+    (graph.degree[node]
+      ? clamp(0.72 + 0.28 * Math.sqrt(graph.degree[node] / usual), 0.8, 1.5)
+      : 0.7);
   // The sides of the panel that a node is beyond, as bits.
   const beyond = new Uint8Array(x.length).fill(16);
   for (const node of layout.nodes) {
     const [u, v] = [x[node], y[node]];
-    beyond[node] = (u < -9) | ((u > view.width + 9) << 1) | ((v < -9) << 2) | ((v > view.height + 9) << 3);
+    beyond[node] =
+      (u < -9) | ((u > view.width + 9) << 1) | ((v < -9) << 2) | ((v > view.height + 9) << 3);
   }
   const mayCross = (i, j) => !(beyond[i] & beyond[j]) && (beyond[i] | beyond[j]) < 16;
-  return { x, y, spacing, radius, mayCross, onScreen: (node) => !beyond[node] };
+  // The panel's area, where 1 is its usual size on a laptop.
+  const room = (view.width * view.height) / 300_000;
+  return { x, y, room, spacing, radius, mayCross, onScreen: (node) => !beyond[node] };
 }
 
 /** What stays bright while a node, or a group in the legend, is picked out. */
@@ -87,7 +104,10 @@ function spotlight(frame) {
   const { graph, selected, focus, colours } = frame;
   if (selected >= 0) {
     const edges = edgesOf(frame, selected);
-    return { edges, nodes: new Set([selected, ...edges.map((k) => graph.i[k] + graph.j[k] - selected)]) };
+    return {
+      edges,
+      nodes: new Set([selected, ...edges.map((k) => graph.i[k] + graph.j[k] - selected)]),
+    };
   }
   if (focus === null) return null;
   const inside = (node) => colours.of[node] >= 0 && colours.slot(colours.of[node]) === focus;
@@ -96,7 +116,7 @@ function spotlight(frame) {
   return nodes.size ? { nodes, edges } : null;
 }
 
-function drawEdges(pen, frame, { x, y }, edges, dimming) {
+function drawEdges(pen, frame, { x, y, room }, edges, dimming) {
   const { graph } = frame;
   const batches = Array.from({ length: 2 * LEVELS }, () => []);
   for (const k of edges) {
@@ -104,16 +124,16 @@ function drawEdges(pen, frame, { x, y }, edges, dimming) {
     batches[2 * frame.level(k) + frame.tone(k)].push(x[i], y[i], x[j], y[j]);
   }
   // The more edges there are, the finer and fainter each must be for structure to show.
-  const crowd = clamp(Math.log(Math.max(edges.length, 1) / 60) / Math.log(100), 0, 1);
+  const crowd = clamp(Math.log(Math.max(edges.length, 1) / (120 * room)) / Math.log(50), 0, 1);
   const [thinnest, thickest] = [1 - 0.35 * crowd, 4.2 - 2 * crowd];
-  const faintest = (frame.byTruth ? 0.75 : 0.55) - 0.44 * crowd;
+  const faintest = (frame.byTruth ? 0.75 : 0.55) - (pen.theme.dark ? 0.47 : 0.44) * crowd;
   batches.forEach((ends, batch) => {
     const strength = (batch >> 1) / (LEVELS - 1);
     // Thousands of weak positive edges in full blue would drown the blue nodes.
     const greying = batch & 1 || frame.byTruth ? 0 : 0.75 * crowd * (1 - strength);
     pen.lines(ends, {
       colour: mixed(pen.theme.tones[batch & 1], pen.theme.grey, greying),
-      width: thinnest + (thickest - thinnest) * strength ** (2 + crowd),
+      width: thinnest + (thickest - thinnest) * strength ** (1.6 + 1.4 * crowd),
       alpha: dimming * (faintest + (0.95 - faintest) * strength ** (1 + 0.4 * crowd)),
     });
   });
@@ -122,7 +142,8 @@ function drawEdges(pen, frame, { x, y }, edges, dimming) {
 function drawMissed(pen, { reference: truth }, { x, y }, missed, dimming) {
   const ends = missed.flatMap((k) => [x[truth.i[k]], y[truth.i[k]], x[truth.j[k]], y[truth.j[k]]]);
   // Dashes are slow to draw, and in their thousands cannot be told from a pale line.
-  const style = missed.length > 800 ? { alpha: 0.14 * dimming } : { alpha: 0.7 * dimming, dash: [3, 3] };
+  const style =
+    missed.length > 800 ? { alpha: 0.14 * dimming } : { alpha: 0.7 * dimming, dash: [3, 3] };
   pen.lines(ends, { colour: pen.theme.missed, ...style });
 }
 
@@ -152,16 +173,33 @@ function drawNames(pen, { scene, graph, selected }, spots, nodes, view) {
   const priority = (node) => (node === selected ? Infinity : graph.degree[node]);
   const chosen = [...nodes].sort((a, b) => priority(b) - priority(a)).slice(0, MOST_NAMED);
   const size = chosen.length <= 40 ? 12 : 10.5;
-  const taken = chosen.map((node) => [spots.x[node], spots.y[node], spots.radius(node) - 1, spots.radius(node) - 1]);
+  const taken = chosen.map((node) => [
+    spots.x[node],
+    spots.y[node],
+    spots.radius(node) - 1,
+    spots.radius(node) - 1,
+  ]);
   const free = ([x, y, halfWidth, halfHeight]) =>
-    Math.min(x - halfWidth, y - halfHeight, view.width - x - halfWidth, view.height - y - halfHeight) > 0 &&
-    taken.every(([u, v, w, h]) => Math.abs(x - u) > halfWidth + w || Math.abs(y - v) > halfHeight + h);
+    Math.min(
+      x - halfWidth,
+      y - halfHeight,
+      view.width - x - halfWidth,
+      view.height - y - halfHeight,
+    ) > 0 &&
+    taken.every(
+      ([u, v, w, h]) => Math.abs(x - u) > halfWidth + w || Math.abs(y - v) > halfHeight + h,
+    );
   for (const node of chosen) {
     const name = shortened(scene.names[node], 22);
     const [x, y] = [spots.x[node], spots.y[node]];
-    const [halfWidth, halfHeight] = [0.3 * size * name.length + 1, size / 2];
+    const [halfWidth, halfHeight] = [textWidth(name, size, pen.theme) / 2 + 1.5, size / 2];
     const gap = spots.radius(node) + (node === selected ? 5 : 1.5);
-    const sides = [[0, -gap - halfHeight], [0, gap + halfHeight], [gap + halfWidth, 0], [-gap - halfWidth, 0]];
+    const sides = [
+      [0, -gap - halfHeight],
+      [0, gap + halfHeight],
+      [gap + halfWidth, 0],
+      [-gap - halfWidth, 0],
+    ];
     const boxes = sides.map(([u, v]) => [x + u, y + v, halfWidth, halfHeight]);
     const box = boxes.find(free) ?? (node === selected ? boxes[0] : null);
     if (!box) continue;
@@ -189,7 +227,12 @@ function hitNode(frame, spots, nodes, x, y) {
 
 function hitEdge(frame, spots, drawn, lit, x, y) {
   let [best, least] = [null, 4];
-  const lists = lit ? [[frame.graph, lit.edges]] : [[frame.graph, drawn.edges], [frame.reference, drawn.missed]];
+  const lists = lit
+    ? [[frame.graph, lit.edges]]
+    : [
+        [frame.graph, drawn.edges],
+        [frame.reference, drawn.missed],
+      ];
   for (const [pairs, list] of lists) {
     for (const k of list) {
       const [i, j] = [pairs.i[k], pairs.j[k]];
@@ -203,7 +246,10 @@ function hitEdge(frame, spots, drawn, lit, x, y) {
   }
   if (!best) return null;
   const highlight = (pen) => {
-    pen.lines(best.flatMap((node) => [spots.x[node], spots.y[node]]), { colour: pen.theme.ink, width: 2 });
+    pen.lines(
+      best.flatMap((node) => [spots.x[node], spots.y[node]]),
+      { colour: pen.theme.ink, width: 2 },
+    );
     drawNodes(pen, frame, spots, best, 1);
     for (const node of best) ring(pen, spots, node);
   };

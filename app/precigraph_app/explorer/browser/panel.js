@@ -31,6 +31,7 @@ export class Panel {
   paint(frame, theme) {
     const [width, height] = [this.stage.clientWidth, this.stage.clientHeight];
     if (!width || !height) return;
+    this.selected = frame.selected;
     this.penFor = (canvas) => new CanvasPen(canvas, width, height, theme);
     this.picture = this.draw(this.penFor(this.canvas), frame, { ...this.view, width, height });
     this.note.textContent = this.note.title = this.picture.notes.join(" · ");
@@ -55,7 +56,11 @@ export class Panel {
     const { zoom, x, y } = this.view;
     const [u, v] = point ? [(point.x - left) / width, (point.y - top) / height] : [0.5, 0.5];
     const next = Math.max(1, Math.min(zoom * factor, this.picture.mostZoom));
-    this.moveTo(next, x + u / zoom - (centre ? 0.5 : u) / next, y + v / zoom - (centre ? 0.5 : v) / next);
+    this.moveTo(
+      next,
+      x + u / zoom - (centre ? 0.5 : u) / next,
+      y + v / zoom - (centre ? 0.5 : v) / next,
+    );
   }
 
   dragBy(across, down) {
@@ -91,16 +96,23 @@ export class Panel {
       this.pointer = press?.dragged ? null : now;
       this.hover();
     };
-    stage.onpointerup = () => {
-      if (press && !press.dragged) this.actions.select(this.picture.hit(press.x, press.y)?.node ?? -1);
-      press = null;
+    let [dragged, selectedBefore] = [false, -1];
+    stage.onpointerup = stage.onpointercancel = () => ([dragged, press] = [press?.dragged, null]);
+    stage.onclick = (event) => {
+      if (dragged || event.detail > 1 || !this.picture) return;
+      const { x, y } = at(event);
+      selectedBefore = this.selected;
+      this.actions.select(this.picture.hit(x, y)?.node ?? -1);
     };
-    stage.onpointercancel = () => (press = null);
     stage.onpointerleave = () => {
       this.pointer = null;
       this.hover();
     };
-    stage.ondblclick = (event) => this.zoomBy(event.shiftKey ? 1 / STEP ** 2 : STEP ** 2, at(event));
+    stage.ondblclick = (event) => {
+      // Its first click was not meant as a choice of node.
+      this.actions.select(selectedBefore);
+      this.zoomBy(event.shiftKey ? 1 / STEP ** 2 : STEP ** 2, at(event));
+    };
     // The wheel alone is left to scroll the page. A pinch arrives as a wheel with Ctrl held.
     const onWheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
@@ -112,7 +124,8 @@ export class Panel {
 
   onKey(event) {
     if (event.ctrlKey || event.metaKey || !this.picture) return;
-    if (event.key in ARROWS && this.view.zoom > 1) this.dragBy(...ARROWS[event.key].map((way) => 50 * way));
+    if (event.key in ARROWS && this.view.zoom > 1)
+      this.dragBy(...ARROWS[event.key].map((way) => 50 * way));
     else if (event.key === "+" || event.key === "=") this.zoomBy(STEP);
     else if (event.key === "-") this.zoomBy(1 / STEP);
     else if (event.key === "0") this.reset();
@@ -130,10 +143,13 @@ export class Panel {
     if (!hit) return;
     hit.highlight(this.penFor(this.overlay));
     const rows = hit.text.rows.map((row) =>
-      Array.isArray(row) ? element("div", "pair", ...row.map((part) => element("span", "", part))) : element("div", "aside", row),
+      Array.isArray(row)
+        ? element("div", "pair", ...row.map((part) => element("span", "", part)))
+        : element("div", "aside", row),
     );
     tip.replaceChildren(element("strong", "", hit.text.title), ...rows);
-    const beside = (place, size, room) => (place + 14 + size <= room ? place + 14 : Math.max(place - 14 - size, -30));
+    const beside = (place, size, room) =>
+      place + 14 + size <= room ? place + 14 : Math.max(place - 14 - size, -30);
     tip.style.left = `${beside(pointer.x, tip.offsetWidth, stage.clientWidth)}px`;
     tip.style.top = `${beside(pointer.y, tip.offsetHeight, stage.clientHeight)}px`;
   }

@@ -2,51 +2,59 @@
 import { LEVELS } from "./frame.js";
 import { ordering } from "./ordering.js";
 import { marker, mixed } from "./theme.js";
-import { counted, filterText, nodeText, pairText, shortened, whole } from "./words.js";
+import { filterText, nodeText, pairText, shortened, whole } from "./words.js";
 
 const BAR = 5;
-const NAMES = 58;
+const LETTERS = 8;
 // Cell sizes in pixels: rows are named above the first, and cells are binned below the second.
 const NAMED_FROM = 10;
-const BINNED_BELOW = 0.6;
-const BIN = 2;
+const BINNED_BELOW = 0.7;
+// A size at which a lone cell is still seen.
+const DOT = 2;
+const LARGEST = 48;
+const SCATTERED = 600;
 
 /** Draws the pattern, and returns what a panel needs to know about the picture. */
 export function drawPattern(pen, frame, view) {
   const { scene, selected } = frame;
   const { theme } = pen;
-  const grid = makeGrid(ordering(frame), view);
+  const grid = makeGrid(ordering(frame), view, 3 + 7 * Math.min(scene.longestName, LETTERS));
   const { area, nodes, row } = grid;
 
   pen.cells([...forbiddenLayers(frame, grid, theme), ...edgeLayers(frame, grid, theme)], area);
-  pen.rects([area.left - 0.5, area.top - 0.5, area.width + 1, area.height + 1], { outline: theme.line });
+  pen.rects([area.left - 0.5, area.top - 0.5, area.width + 1, area.height + 1], {
+    outline: theme.line,
+  });
   drawBlocks(pen, frame, grid);
   if (selected >= 0 && row[selected] >= 0) crosshair(pen, grid, row[selected], row[selected]);
   if (grid.named) drawNames(pen, frame, grid);
 
-  const span = Math.ceil(BIN / grid.cell);
+  const span = Math.ceil(grid.size / grid.cell);
   const notes = [
-    nodes.length < scene.size && `the ${counted(nodes.length, "variable")} linked on this path`,
-    grid.binned && `${whole(span)} × ${whole(span)} pairs a dot until zoomed`,
+    nodes.length < scene.size && `${whole(scene.size - nodes.length)} isolated left out`,
+    grid.binned && `${whole(span)} × ${whole(span)} pairs a dot`,
     view.complete && filterText(frame),
   ];
   return {
     area,
     notes: notes.filter(Boolean),
     mostZoom: Math.max(1, nodes.length / 8),
-    locate: (node) => (row[node] < 0 ? {} : { x: grid.x(row[node] + 0.5), y: grid.y(row[node] + 0.5) }),
+    locate: (node) =>
+      row[node] < 0 ? {} : { x: grid.x(row[node] + 0.5), y: grid.y(row[node] + 0.5) },
     hit: (x, y) => hitCell(frame, grid, x, y),
   };
 }
 
 /** The square that the matrix fills, and the conversions between its rows and pixels. */
-function makeGrid(order, view) {
+function makeGrid(order, view, forNames) {
   const count = Math.max(order.nodes.length, 1);
   const room = Math.min(view.width, view.height) - 4;
-  const named = ((room - NAMES - BAR) * view.zoom) / count >= NAMED_FROM;
-  const margin = BAR + 3 + (named ? NAMES : 0);
-  const side = Math.max(Math.floor(room - margin), 10);
-  const [left, top] = [view.width, view.height].map((each) => Math.round((each - side + margin) / 2));
+  const named = ((room - forNames - BAR) * view.zoom) / count >= NAMED_FROM;
+  const margin = BAR + 3 + (named ? forNames : 0);
+  const side = Math.max(Math.floor(Math.min(room - margin, LARGEST * count)), 10);
+  const [left, top] = [view.width, view.height].map((each) =>
+    Math.round((each - side + margin) / 2),
+  );
   const cell = (side * view.zoom) / count;
   const binned = cell < BINNED_BELOW;
   const x = (column) => left + (column - view.x * count) * cell;
@@ -57,8 +65,8 @@ function makeGrid(order, view) {
     const [width, height] = [Math.min(x1, left + side) - u, Math.min(y1, top + side) - v];
     return width > 0 && height > 0 ? [u, v, width, height] : [];
   };
-  const size = binned ? BIN : cell > 7 ? cell - 1 : cell;
-  const snap = binned ? (value, origin) => value - ((value - origin) % BIN) : (value) => value;
+  const size = binned ? (cell > 0.5 ? 1 : DOT) : cell > 7 ? cell - 1 : cell;
+  const snap = binned ? (value, origin) => value - ((value - origin) % size) : (value) => value;
   const addCell = (boxes, line, column, least = size) => {
     const [u, v] = [snap(x(column), left), snap(y(line), top)];
     const extent = Math.max(size, least);
@@ -76,7 +84,7 @@ function makeGrid(order, view) {
   return {
     ...order,
     area: { left, top, width: side, height: side },
-    ...{ cell, named, binned, x, y, clipped, addCell, addPair },
+    ...{ cell, size, named, binned, x, y, clipped, addCell, addPair },
     columnAt: (pixel) => Math.floor((pixel - left) / cell + view.x * count),
     lineAt: (pixel) => Math.floor((pixel - top) / cell + view.y * count),
   };
@@ -85,19 +93,28 @@ function makeGrid(order, view) {
 /** Weakest first, so that a pixel shared by several cells shows the strongest. */
 function edgeLayers(frame, grid, theme) {
   const { graph, reference } = frame;
-  const diagonal = { colour: mixed(theme.ground, theme.grey, 0.55), boxes: [] };
+  const diagonal = {
+    colour: mixed(theme.ground, theme.grey, frame.byTruth ? 0.2 : 0.55),
+    boxes: [],
+  };
   grid.nodes.forEach((_, line) => grid.addCell(diagonal.boxes, line, line));
-  const missed = { colour: mixed(theme.ground, theme.missed, 0.5), boxes: [] };
+  const missed = { colour: mixed(theme.ground, theme.missed, 0.6), boxes: [] };
   for (const k of frame.missed) grid.addPair(missed.boxes, reference.i[k], reference.j[k]);
   // Small cells need more colour to be seen at all.
   const palest = grid.cell < 3 || frame.byTruth ? 0.5 : 0.2;
   const layers = Array.from({ length: 2 * LEVELS }, (_, layer) => {
     const strength = (layer >> 1) / (LEVELS - 1);
-    const tone = mixed(theme.tones[layer & 1], theme.dark ? "#ffffff" : "#000000", 0.3 * strength ** 2);
+    const tone = mixed(
+      theme.tones[layer & 1],
+      theme.dark ? "#ffffff" : "#000000",
+      0.3 * strength ** 2,
+    );
     return { colour: mixed(theme.ground, tone, Math.min(1, palest + strength)), boxes: [] };
   });
+  // And where they are few and far between, more room.
+  const least = frame.edges.length < SCATTERED ? DOT : 0;
   for (const k of frame.edges) {
-    grid.addPair(layers[2 * frame.level(k) + frame.tone(k)].boxes, graph.i[k], graph.j[k]);
+    grid.addPair(layers[2 * frame.level(k) + frame.tone(k)].boxes, graph.i[k], graph.j[k], least);
   }
   return [diagonal, missed, ...layers];
 }
@@ -148,7 +165,9 @@ function drawBlocks(pen, { colours }, grid) {
   const { left, top, width: side } = grid.area;
   const outlines = grid.runs
     .filter(({ start, end }) => (end - start) * grid.cell >= 5)
-    .flatMap(({ start, end }) => grid.clipped(grid.x(start), grid.y(start), grid.x(end), grid.y(end)));
+    .flatMap(({ start, end }) =>
+      grid.clipped(grid.x(start), grid.y(start), grid.x(end), grid.y(end)),
+    );
   pen.rects(outlines, { outline: pen.theme.ink, alpha: 0.55 });
 
   const slotAt = (line) => {
@@ -160,7 +179,10 @@ function drawBlocks(pen, { colours }, grid) {
     if (slotAt(start) !== null) {
       const [x, , width] = grid.clipped(grid.x(start), top, grid.x(end), top + side);
       const [, y, , height] = grid.clipped(left, grid.y(start), left + side, grid.y(end));
-      const bars = [...(width ? [x, top - BAR - 2, width, BAR] : []), ...(height ? [left - BAR - 2, y, BAR, height] : [])];
+      const bars = [
+        ...(width ? [x, top - BAR - 2, width, BAR] : []),
+        ...(height ? [left - BAR - 2, y, BAR, height] : []),
+      ];
       pen.rects(bars, { colour: marker(pen.theme, slotAt(start)).colour });
     }
     start = end;
@@ -172,9 +194,11 @@ function drawNames(pen, { scene, selected }, grid) {
   grid.nodes.forEach((node, line) => {
     const [x, y] = [grid.x(line + 0.5), grid.y(line + 0.5)];
     const style = { size: Math.min(grid.cell - 1, 10.5), bold: node === selected };
-    const name = () => shortened(scene.names[node], 8);
-    if (y > top && y < top + side) pen.text(name(), left - BAR - 5, y, { ...style, align: "right" });
-    if (x > left && x < left + side) pen.text(name(), x, top - BAR - 5, { ...style, upright: true });
+    const name = () => shortened(scene.names[node], LETTERS);
+    if (y > top && y < top + side)
+      pen.text(name(), left - BAR - 5, y, { ...style, align: "right" });
+    if (x > left && x < left + side)
+      pen.text(name(), x, top - BAR - 5, { ...style, upright: true });
   });
 }
 
@@ -182,7 +206,10 @@ function crosshair(pen, grid, line, column) {
   const { left, top, width: side } = grid.area;
   const half = Math.max(grid.cell, 3) / 2;
   const [x, y] = [grid.x(column + 0.5), grid.y(line + 0.5)];
-  const bands = [grid.clipped(left, y - half, left + side, y + half), grid.clipped(x - half, top, x + half, top + side)];
+  const bands = [
+    grid.clipped(left, y - half, left + side, y + half),
+    grid.clipped(x - half, top, x + half, top + side),
+  ];
   pen.rects(bands.flat(), { colour: pen.theme.ink, alpha: 0.13 });
 }
 
@@ -192,8 +219,11 @@ function hitCell(frame, grid, x, y) {
   let [line, column] = [grid.lineAt(y), grid.columnAt(x)];
   // Nobody can point at one pixel, so among small cells the strongest edge nearby is meant.
   const reach = Math.floor(2.5 / grid.cell);
-  const close = (i, j) => Math.abs(grid.row[i] - line) <= reach && Math.abs(grid.row[j] - column) <= reach;
-  const near = reach ? frame.edges.filter((k) => close(graph.i[k], graph.j[k]) || close(graph.j[k], graph.i[k])) : [];
+  const close = (i, j) =>
+    Math.abs(grid.row[i] - line) <= reach && Math.abs(grid.row[j] - column) <= reach;
+  const near = reach
+    ? frame.edges.filter((k) => close(graph.i[k], graph.j[k]) || close(graph.j[k], graph.i[k]))
+    : [];
   if (near.length) {
     const ends = [graph.i[near[0]], graph.j[near[0]]];
     [line, column] = (close(...ends) ? ends : ends.reverse()).map((node) => grid.row[node]);
@@ -201,6 +231,7 @@ function hitCell(frame, grid, x, y) {
   const [i, j] = [grid.nodes[line], grid.nodes[column]];
   if (i === undefined || j === undefined) return null;
   const text = i === j ? nodeText(frame, i) : pairText(frame, i, j);
-  if (near.length > 1) text.rows.push(`The strongest of ${whole(near.length)} edges here; zoom in for the rest`);
+  if (near.length > 1)
+    text.rows.push(`The strongest of ${whole(near.length)} edges here; zoom in for the rest`);
   return { node: i, text, highlight: (pen) => crosshair(pen, grid, line, column) };
 }

@@ -3,11 +3,33 @@
 import { channels } from "./theme.js";
 
 const CORNERS = {
-  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
-  diamond: [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]],
-  triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
+  square: [
+    [-0.9, -0.9],
+    [0.9, -0.9],
+    [0.9, 0.9],
+    [-0.9, 0.9],
+  ],
+  diamond: [
+    [0, -1.25],
+    [1.25, 0],
+    [0, 1.25],
+    [-1.25, 0],
+  ],
+  triangle: [
+    [0, -1.35],
+    [1.25, 0.9],
+    [-1.25, 0.9],
+  ],
 };
 const ANCHORS = { left: "start", center: "middle", right: "end" };
+
+let ruler;
+
+export function textWidth(words, size, theme) {
+  ruler ??= document.createElement("canvas").getContext("2d");
+  ruler.font = `${size}px ${theme.font}`;
+  return ruler.measureText(words).width;
+}
 
 export class CanvasPen {
   /** Sizes and clears `canvas`. */
@@ -112,8 +134,11 @@ export class SvgPen {
 
   lines(ends, { colour, alpha = 1, width = 1, dash = [] }) {
     const style = { stroke: colour, "stroke-opacity": alpha, "stroke-width": width };
-    this.group({ ...style, "stroke-dasharray": dash.join(" ") || null }, ends, 4, (x1, y1, x2, y2) =>
-      tag("line", { x1, y1, x2, y2 }),
+    this.group(
+      { ...style, "stroke-dasharray": dash.join(" ") || null },
+      ends,
+      4,
+      (x1, y1, x2, y2) => tag("line", { x1, y1, x2, y2 }),
     );
   }
 
@@ -126,7 +151,9 @@ export class SvgPen {
   }
 
   rects(boxes, style) {
-    this.group(paint(style), boxes, 4, (x, y, width, height) => tag("rect", { x, y, width, height }));
+    this.group(paint(style), boxes, 4, (x, y, width, height) =>
+      tag("rect", { x, y, width, height }),
+    );
   }
 
   cells(layers) {
@@ -150,7 +177,8 @@ export class SvgPen {
 
   group(style, numbers, stride, draw) {
     const shapes = [];
-    for (let k = 0; k < numbers.length; k += stride) shapes.push(draw(...numbers.slice(k, k + stride)));
+    for (let k = 0; k < numbers.length; k += stride)
+      shapes.push(draw(...numbers.slice(k, k + stride)));
     if (shapes.length) this.parts.push(tag("g", style, shapes.join("")));
   }
 
@@ -175,5 +203,7 @@ function tag(name, attributes, inner) {
 
 /** XML has no way at all to write control characters. */
 function escaped(words) {
-  return words.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ").replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
+  return words
+    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ")
+    .replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
 }

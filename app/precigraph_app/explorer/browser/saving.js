@@ -1,6 +1,6 @@
 // A panel as a PNG or SVG file: the whole graph with every edge, a legend and a caption, on white.
 import { SWATCH, legendEntries } from "./legend.js";
-import { CanvasPen, SvgPen } from "./pens.js";
+import { CanvasPen, SvgPen, textWidth } from "./pens.js";
 import { PAPER } from "./theme.js";
 import { counted, element, rounded } from "./words.js";
 
@@ -17,7 +17,10 @@ export function saveFigure(name, draw, frame, format) {
   const rows = [...wrapped(nodes, width), ...wrapped(edges, width)];
   const total = height + ROW * (rows.length + 3);
   const canvas = element("canvas");
-  const pen = format === "svg" ? new SvgPen(width, total, PAPER) : new CanvasPen(canvas, width, total, PAPER, PNG_SCALE);
+  const pen =
+    format === "svg"
+      ? new SvgPen(width, total, PAPER)
+      : new CanvasPen(canvas, width, total, PAPER, PNG_SCALE);
 
   pen.rects([0, 0, width, total], { colour: PAPER.ground });
   const { notes } = draw(pen, plain, { width, height, zoom: 1, x: 0, y: 0, complete: true });
@@ -29,7 +32,8 @@ export function saveFigure(name, draw, frame, format) {
     }
   });
   pen.text(caption(plain), MARGIN, lineY(rows.length), { size: 12, bold: true });
-  if (notes.length) pen.text(notes.join(" · "), MARGIN, lineY(rows.length + 1), { size: 12, colour: PAPER.faint });
+  if (notes.length)
+    pen.text(notes.join(" · "), MARGIN, lineY(rows.length + 1), { size: 12, colour: PAPER.faint });
 
   const file = `${name}-lambda-${rounded(frame.point.lam)}.${format}`;
   if (format === "svg") download(new Blob([String(pen)], { type: "image/svg+xml" }), file);
@@ -38,18 +42,22 @@ export function saveFigure(name, draw, frame, format) {
 
 function caption({ scene, point, graph, column }) {
   const lam = `λ = ${rounded(point.lam)}`;
-  const facts = [scene.title, scene.model, scene.tasks[column - 1], lam, counted(graph.count, "edge")];
+  const facts = [
+    scene.title,
+    scene.model,
+    scene.tasks[column - 1],
+    lam,
+    counted(graph.count, "edge"),
+  ];
   return [...facts, !point.converged && "not converged"].filter(Boolean).join(" · ");
 }
 
 /** The entries in rows that fit `width`, each with its `x`. */
 function wrapped(entries, width) {
-  const ruler = element("canvas").getContext("2d");
-  ruler.font = `12px ${PAPER.font}`;
   const rows = [];
   let x = Infinity;
   for (const entry of entries) {
-    const size = ruler.measureText(entry.text).width + (entry.draw ? SWATCH : 0) + 14;
+    const size = textWidth(entry.text, 12, PAPER) + (entry.draw ? SWATCH : 0) + 14;
     if (x + size > width) {
       rows.push([]);
       x = MARGIN;

@@ -66,6 +66,7 @@ export class Scene {
     const { labels, positions, forbidden, ...plain } = JSON.parse(text);
     Object.assign(this, plain);
     this.size = this.names.length;
+    this.longestName = this.names.reduce((most, name) => Math.max(most, name.length), 0);
     this.labels = labels && {
       kind: "label",
       of: unpack(labels.codes),

@@ -32,7 +32,8 @@ export class Search {
     const ranked = [[], [], [], [], []];
     this.index.forEach(([name, description], node) => {
       const place = name.indexOf(query);
-      const rank = names[node] === text ? 0 : name === query ? 1 : place === 0 ? 2 : place > 0 ? 3 : 4;
+      const rank =
+        names[node] === text ? 0 : name === query ? 1 : place === 0 ? 2 : place > 0 ? 3 : 4;
       if (rank < 4 || description.includes(query)) ranked[rank].push(node);
     });
     return ranked.flat().slice(0, MOST_MATCHES);
@@ -44,14 +45,22 @@ export class Search {
     const { names, descriptions } = this.scene;
     this.matches = this.find(text);
     const options = this.matches.map((node, place) => {
-      const option = element("li", "", element("strong", "", names[node]), " ", descriptions?.[node] ?? "");
+      const option = element(
+        "li",
+        "",
+        element("strong", "", names[node]),
+        " ",
+        descriptions?.[node] ?? "",
+      );
       Object.assign(option, { role: "option", id: `match-${place}` });
       // Without this the box would lose the focus, and close the list, before the click.
       option.onpointerdown = (event) => event.preventDefault();
       option.onclick = () => this.pick(node);
       return option;
     });
-    this.list.replaceChildren(...(options.length ? options : [element("li", "", "No variable matches")]));
+    this.list.replaceChildren(
+      ...(options.length ? options : [element("li", "", "No variable matches")]),
+    );
     this.list.hidden = false;
     this.activate(0);
   }

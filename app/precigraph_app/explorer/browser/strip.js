@@ -37,7 +37,10 @@ export function drawStrip(pen, { scene, index, column }, { width, height, marks,
   graphs.forEach(({ count }, step) => {
     const tall = count ? Math.max(1.5, ((floor - TOP) * count) / mostEdges) : 0;
     const colour = scene.points[step].converged ? accent : theme.warning;
-    pen.rects([x(step) - bar / 2, floor - tall, bar, tall], { colour, alpha: step === index ? 0.9 : 0.3 });
+    pen.rects([x(step) - bar / 2, floor - tall, bar, tall], {
+      colour,
+      alpha: step === index ? 0.9 : 0.3,
+    });
   });
 
   const values = graphs.map((graph) => graph.modularity);
@@ -57,19 +60,42 @@ export function drawStrip(pen, { scene, index, column }, { width, height, marks,
   pen.lines([x(last), track, x(lambdas.length - 1), track], { colour: theme.grey, dash: [2, 4] });
   if (scene.stopReason) drawEnd(pen, x(last), track, width);
   else if (solving && width - x(last) > 70) {
-    pen.text("solving…", (x(last) + width) / 2, floor / 2 + TOP, { align: "center", colour: theme.faint });
+    pen.text("solving…", (x(last) + width) / 2, floor / 2 + TOP, {
+      align: "center",
+      colour: theme.faint,
+    });
   }
-  const unconverged = scene.points.flatMap((point, step) => (point.converged ? [] : [x(step), track, 4.5]));
-  pen.markers(unconverged, { shape: "triangle", colour: theme.warning, outline: theme.ground, width: 2 });
+  const unconverged = scene.points.flatMap((point, step) =>
+    point.converged ? [] : [x(step), track, 4.5],
+  );
+  pen.markers(unconverged, {
+    shape: "triangle",
+    colour: theme.warning,
+    outline: theme.ground,
+    width: 2,
+  });
 
   pen.lines([x(index), TOP - 4, x(index), track], { colour: theme.ink, alpha: 0.5 });
   if (graphs[index].count) {
-    pen.markers([x(index), y(index), 3.5], { shape: "circle", colour: theme.hues[1], outline: theme.ground, width: 3 });
+    pen.markers([x(index), y(index), 3.5], {
+      shape: "circle",
+      colour: theme.hues[1],
+      outline: theme.ground,
+      width: 3,
+    });
   }
   const thumb = scene.points[index].converged ? accent : theme.warning;
-  pen.markers([x(index), track, 7.5], { shape: "circle", colour: thumb, outline: theme.ground, width: 4 });
+  pen.markers([x(index), track, 7.5], {
+    shape: "circle",
+    colour: thumb,
+    outline: theme.ground,
+    width: 4,
+  });
   drawAxis(pen, lambdas, x, height - 6, width);
-  return { edges: `0–${whole(mostEdges)}`, modularity: `${low < 0 ? fixed(low, 2) : 0}–${fixed(high, 2)}` };
+  return {
+    edges: `0–${whole(mostEdges)}`,
+    modularity: `${low < 0 ? fixed(low, 2) : 0}–${fixed(high, 2)}`,
+  };
 }
 
 function drawEnd(pen, x, track, width) {
@@ -77,7 +103,11 @@ function drawEnd(pen, x, track, width) {
   pen.rects([x + INSET - 2, 0, width - x, track], { colour, alpha: 0.07 });
   pen.lines([x + INSET - 2, 0, x + INSET - 2, track + 5], { colour, width: 2 });
   const fits = width - x > 110;
-  pen.text("path ends", fits ? x + INSET + 4 : x - 2, TOP + 4, { colour, halo: true, align: fits ? "left" : "right" });
+  pen.text("path ends", fits ? x + INSET + 4 : x - 2, TOP + 4, {
+    colour,
+    halo: true,
+    align: fits ? "left" : "right",
+  });
 }
 
 function drawAxis(pen, lambdas, x, y, width) {
@@ -85,8 +115,10 @@ function drawAxis(pen, lambdas, x, y, width) {
   const stride = Math.ceil(last / Math.max(1, Math.floor(width / 85))) || 1;
   const style = { size: 10.5, colour: pen.theme.faint };
   pen.text(`${rounded(lambdas[0], 3)}${last ? " sparse" : ""}`, 2, y, style);
-  if (last) pen.text(`dense ${rounded(lambdas[last], 3)}`, width - 2, y, { ...style, align: "right" });
+  if (last)
+    pen.text(`dense ${rounded(lambdas[last], 3)}`, width - 2, y, { ...style, align: "right" });
   for (let step = stride; step < last; step += stride) {
-    if (x(step) > 95 && x(step) < width - 95) pen.text(rounded(lambdas[step], 3), x(step), y, { ...style, align: "center" });
+    if (x(step) > 95 && x(step) < width - 95)
+      pen.text(rounded(lambdas[step], 3), x(step), y, { ...style, align: "center" });
   }
 }

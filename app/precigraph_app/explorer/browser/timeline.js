@@ -6,16 +6,20 @@ import { counted, element, rounded } from "./words.js";
 const PLAY_MS = 220;
 
 export class Timeline {
-  /** `actions` has move(lam) for each step on the way, settle() at the end, and redraw(). */
+  /** `actions` has move(lam, asked) for each step on the way, settle() at the end, and redraw(). */
   constructor(root, actions) {
     Object.assign(this, { root, actions, timer: null, held: false });
-    for (const part of ["slider", "play", "exact", "strip", "marks"]) this[part] = root.querySelector(`.${part}`);
+    for (const part of ["slider", "play", "exact", "strip", "marks"])
+      this[part] = root.querySelector(`.${part}`);
     const { slider } = this;
     slider.oninput = () => {
       this.pause();
       this.goTo(slider.valueAsNumber);
     };
-    slider.onchange = () => actions.settle();
+    slider.onchange = () => {
+      this.held = false;
+      actions.settle();
+    };
     slider.onpointerdown = () => (this.held = true);
     slider.onpointerup = slider.onpointercancel = slider.onblur = () => (this.held = false);
     slider.onkeydown = (event) => {
@@ -41,7 +45,7 @@ export class Timeline {
 
   jumpTo(lam) {
     this.pause();
-    this.actions.move(lam);
+    this.actions.move(lam, true);
     this.actions.settle();
   }
 
@@ -101,17 +105,20 @@ export class Timeline {
   /** The slider covers the solved steps only, so that it cannot be moved to a point yet to come. */
   layOut(scene, marks) {
     const lambdas = steps(scene);
-    const offset = (share, insets) => `calc(${insets * INSET}px + (100% - ${2 * INSET}px) * ${share})`;
+    const offset = (share, insets) =>
+      `calc(${insets * INSET}px + (100% - ${2 * INSET}px) * ${share})`;
     this.slider.max = scene.points.length - 1;
     this.slider.style.width = offset(along(lambdas, scene.points.at(-1).lam), 2);
     this.play.disabled = lambdas.length < 2;
-    const buttons = [...marks].sort((a, b) => b[1] - a[1]).map(([title, lam]) => {
-      const button = element("button", "", title);
-      button.title = `${title} chooses λ = ${rounded(lam)}. Click to go there.`;
-      button.dataset.along = along(lambdas, lam);
-      button.onclick = () => this.jumpTo(lam);
-      return button;
-    });
+    const buttons = [...marks]
+      .sort((a, b) => b[1] - a[1])
+      .map(([title, lam]) => {
+        const button = element("button", "", title);
+        button.title = `${title} chooses λ = ${rounded(lam)}. Click to go there.`;
+        button.dataset.along = along(lambdas, lam);
+        button.onclick = () => this.jumpTo(lam);
+        return button;
+      });
     this.marks.replaceChildren(...buttons);
     this.marks.hidden = buttons.length === 0;
   }
@@ -119,8 +126,14 @@ export class Timeline {
   paint(theme) {
     const [width, height] = [this.strip.clientWidth, this.strip.clientHeight];
     const pen = new CanvasPen(this.strip, width, height, theme);
-    const ranges = drawStrip(pen, this.frame, { width, height, marks: this.shownMarks, solving: this.solving });
-    for (const [name, range] of Object.entries(ranges)) this.root.querySelector(`.${name}-range`).textContent = range;
+    const ranges = drawStrip(pen, this.frame, {
+      width,
+      height,
+      marks: this.shownMarks,
+      solving: this.solving,
+    });
+    for (const [name, range] of Object.entries(ranges))
+      this.root.querySelector(`.${name}-range`).textContent = range;
     this.spreadMarks(width);
   }
 

@@ -16,7 +16,8 @@ export const shortened = (text, most) => {
 };
 
 const minus = (text) => text.replace("-", "−");
-const signed = (r) => (r < 0 ? "−" : "+") + (Math.abs(r) < 5e-4 ? "<0.001" : Math.abs(r).toFixed(3));
+const signed = (r) =>
+  (r < 0 ? "−" : "+") + (Math.abs(r) < 5e-4 ? "<0.001" : Math.abs(r).toFixed(3));
 
 export function element(tag, className, ...children) {
   const made = document.createElement(tag);
