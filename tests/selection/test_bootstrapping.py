@@ -86,7 +86,7 @@ def test_resamples_without_a_solution_are_left_out_and_counted():
     result = pg.bootstrap(unpenalised(12), 12)
     assert 0 < result.resamples < 12
     assert result.notes[0].startswith(f"{12 - result.resamples} of 12 resamples could not be")
-    with pytest.raises(pg.NoSolutionError, match="No resample has a solution"):
+    with pytest.raises(pg.NoSolutionError, match="resamples cannot be solved at λ = 0"):
         pg.bootstrap(unpenalised(9), 3)
 
 

@@ -120,3 +120,10 @@ def test_modularity_passes_over_graphs_with_many_isolated_nodes():
     sparse = pg.select(replace(path, estimates=path[:3]), "modularity", warn=False)
     assert sparse.at_end == "dense"
     assert "No point has at most 5% isolated" in sparse.warnings[0]
+
+
+@pytest.mark.parametrize("rule", ["cv", "stars"])
+def test_resamples_that_have_no_solution_at_any_point_are_explained(rule):
+    path = pg.fit_path(pg.simulate("chain", p=10, n=12), pg.Glasso(), [0.0])
+    with pytest.raises(pg.InputError, match="cannot be solved at λ = 0, although the whole data"):
+        pg.select(path, rule)

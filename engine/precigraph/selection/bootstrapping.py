@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.stats import rankdata
 
 from precigraph.arguments import real_number, whole_number
 from precigraph.errors import InputError, NoSolutionError
@@ -19,7 +18,14 @@ from precigraph.linalg import Array
 from precigraph.progress import ProgressCallback
 from precigraph.selection.choice import Choice, estimate_of
 from precigraph.selection.parallel import Workers
-from precigraph.selection.resampling import Resolver, edge_keys, seeded, strata, why_no_resampling
+from precigraph.selection.resampling import (
+    Resolver,
+    edge_keys,
+    none_solved,
+    seeded,
+    strata,
+    why_no_resampling,
+)
 
 _MEASURES = ("degree", "strength", "betweenness")
 _PAIRS_AT_ONCE = 10_000
@@ -86,7 +92,7 @@ class Bootstrap:
             columns[measure] = self._observed[:, index]
             columns[f"{measure}_lower"] = lower[:, index]
             columns[f"{measure}_upper"] = upper[:, index]
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns).astype({"degree": int})
 
     def stability(self) -> pd.DataFrame:
         """A row a centrality: how well resamples keep the estimate's order of the nodes.
@@ -145,9 +151,8 @@ def bootstrap(
     with Workers(n_jobs, scheduler, progress, cancel).holding(estimate) as pool:
         results = pool.map(_replicate, draws, "Resamples")
     solved = [replicate for replicate, _ in results if replicate is not None]
-    notes = _notes([resolver for _, resolver in results])
     if not solved:
-        raise NoSolutionError(f"No resample has a solution at this λ. Use a larger λ. {notes[0]}")
+        raise NoSolutionError(none_solved("resamples", estimate.lam, [each for _, each in results]))
     pairs, summary = _summarise(estimate, solved, level)
     blocks = f" in circular blocks of {block} rows" if block > 1 else ""
     return Bootstrap(
@@ -158,7 +163,7 @@ def bootstrap(
             f"Edge selection frequencies and {level * 100:g}% percentile intervals come from "
             f"{len(solved)} bootstrap resamples{blocks} at λ = {estimate.lam:.4g} (seed {seed})."
         ),
-        notes=notes,
+        notes=_notes([resolver for _, resolver in results]),
         _pairs=pairs,
         _summary=summary,
         _centralities=np.array([replicate.centralities for replicate in solved]),
@@ -213,6 +218,9 @@ def _tails(level: float) -> list[float]:
 
 def _unit_ranks(values: Array) -> Array:
     """Ranks of the nodes, centred and of length 1, so that a dot product is a correlation."""
+    # Importing scipy.stats takes half a second.
+    from scipy.stats import rankdata
+
     ranks = rankdata(values, axis=-2) - (values.shape[-2] + 1) / 2
     length = np.linalg.norm(ranks, axis=-2, keepdims=True)
     return np.asarray(ranks / np.where(length > 0, length, 1.0))

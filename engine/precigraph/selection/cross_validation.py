@@ -15,7 +15,14 @@ from precigraph.path import SolutionPath
 from precigraph.selection.choice import Choice, pick_lowest
 from precigraph.selection.loss import Moments
 from precigraph.selection.parallel import Workers
-from precigraph.selection.resampling import Resolver, seeded, strata, troubles, why_no_resampling
+from precigraph.selection.resampling import (
+    Resolver,
+    none_solved,
+    seeded,
+    strata,
+    troubles,
+    why_no_resampling,
+)
 
 _TITLE = "Cross-validation"
 
@@ -74,10 +81,9 @@ def validate(path: SolutionPath, folds: int, seed: int, workers: Workers) -> Val
         results = pool.map(_score_fold, [fold == each for each in range(folds)], "Folds")
     losses = np.array([losses for losses, _ in results])
     resolvers = [resolver for _, resolver in results]
-    found = troubles(resolvers, "folds")
     if np.isnan(losses[:, 0]).any():
-        raise InputError(f"{_TITLE} could not score any point of this path. {found[0]}")
-    return Validation(path, losses, int(seed), tuple(found))
+        raise InputError(none_solved("training folds", path[0].lam, resolvers))
+    return Validation(path, losses, int(seed), tuple(troubles(resolvers, "folds")))
 
 
 def assign_folds(data: Dataset, model: Model, folds: int, seed: int) -> Array:

@@ -56,24 +56,28 @@ Runner = Callable[[Callable[..., Any], Sequence[Any]], Generator[tuple[int, Any]
 """Calls function(shared, item) for each item, and yields (position, result) in any order."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pool:
     run: Runner
     progress: ProgressCallback | None
+    # Progress counts on through later rounds, so that it never starts again from 0.
+    done: int = 0
 
     def map(self, function: Callable[[Any, Any], T], items: Sequence[Any], what: str) -> list[T]:
         """[function(shared, item) for item in items]; `what` names the items in progress."""
         results: dict[int, T] = {}
-        self._report(0, len(items), what)
+        total = self.done + len(items)
+        self._report(total, what)
         with closing(self.run(function, items)) as finished:
             for position, result in finished:
                 results[position] = result
-                self._report(len(results), len(items), what)
+                self.done += 1
+                self._report(total, what)
         return [results[position] for position in range(len(items))]
 
-    def _report(self, done: int, total: int, what: str) -> None:
+    def _report(self, total: int, what: str) -> None:
         if self.progress is not None:
-            self.progress(Progress(done, total, f"{what}: {done} of {total}"))
+            self.progress(Progress(self.done, total, what))
         check_cancelled()
 
 

@@ -80,6 +80,15 @@ def troubles(resolvers: list[Resolver], what: str) -> list[str]:
     return found
 
 
+def none_solved(what: str, lam: float, resolvers: list[Resolver]) -> str:
+    """Why there is no result at all: the resamples, called `what`, fail even at this λ."""
+    first = next(resolver.failure for resolver in resolvers if resolver.failure)
+    return (
+        f"The {what} cannot be solved at λ = {lam:.4g}, although the whole data can: they have "
+        f"fewer distinct rows. Use a larger λ or another model. In one of them: {first}"
+    )
+
+
 def edge_keys(estimate: Estimate) -> tuple[Array, Array]:
     """Each edge as the one number i p + j, with i < j, and its partial correlation."""
     i, j, strength, _ = edge_arrays(estimate.precision)

@@ -22,6 +22,7 @@ from precigraph.selection.parallel import Pool, Workers
 from precigraph.selection.resampling import (
     Resolver,
     edge_keys,
+    none_solved,
     seeded,
     strata,
     troubles,
@@ -46,7 +47,7 @@ def choose(
         raw, resolvers = _instability(pool, path, draws, path.lambdas, None, "Subsamples")
         found = troubles(resolvers, "subsamples")
         if np.isnan(raw[0]):
-            raise InputError(f"StARS could not score any point of this path. {found[0]}")
+            raise InputError(none_solved("subsamples", path[0].lam, resolvers))
         measured = dict(zip(map(float, path.lambdas), raw, strict=True))
         pick = _densest_stable(path, np.maximum.accumulate(raw), beta)
         estimate = path[pick.index]

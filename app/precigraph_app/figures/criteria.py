@@ -1,0 +1,78 @@
+"""A rule's criterion along the path, with its choice marked."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from precigraph.selection import RULES, Choice
+from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, lambda_axis, styled
+
+_HEIGHT = 215
+_BAND = "rgba(86, 180, 233, 0.22)"
+
+
+def criterion_figure(choice: Choice, lam: float | None = None) -> go.Figure:
+    """Plot the scores against λ. A thin line shows `lam`, the λ now in use."""
+    curve = choice.curve()
+    # λ = 0 has no place on a log axis.
+    curve = curve[curve["lam"] > 0]
+    figure = go.Figure()
+    if "standard_error" in curve:
+        _add_band(figure, curve.dropna(subset="score"))
+    _add_points(figure, curve, None, "lines+markers", color=PALETTE[4], size=5)
+    if "eligible" in curve:
+        barred = curve[~curve["eligible"]]
+        _add_points(figure, barred, "Over 5% isolated", "markers", color=MUTED, size=7)
+    failed = curve[~curve["converged"].fillna(True)]
+    _add_points(figure, failed, "Not converged", "markers", color=NEGATIVE, size=9, symbol="x")
+    chosen = curve[curve["chosen"]]
+    _add_points(figure, chosen, "Chosen", "markers", color=PALETTE[1], size=13, symbol="diamond")
+    if choice.rule == "stars":
+        _add_level(figure, curve, choice.settings["beta"], "Limit β")
+    elif choice.errors is not None and choice.settings["one_se"]:
+        best = np.nanargmin(choice.scores)
+        _add_level(figure, curve, choice.scores[best] + choice.errors[best], "Best + 1 s.e.")
+    if lam:
+        figure.add_vline(lam, line={"color": MUTED, "width": 1}, name="In use", showlegend=True)
+    figure.update_layout(showlegend=True).update_xaxes(title_standoff=4)
+    return lambda_axis(styled(figure, y=RULES[choice.rule].score, height=_HEIGHT))
+
+
+def _add_points(
+    figure: go.Figure, rows: pd.DataFrame, name: str | None, mode: str, **marker: object
+) -> None:
+    if len(rows):
+        figure.add_scatter(
+            x=rows["lam"],
+            y=rows["score"],
+            text=["" if pd.isna(edges) else f"<br>{edges:,} edges" for edges in rows["edges"]],
+            name=name,
+            showlegend=name is not None,
+            mode=mode,
+            marker=marker,
+            hovertemplate="λ = %{x:.4g}<br>score %{y:,.6~r}%{text}<extra></extra>",
+        )
+
+
+def _add_band(figure: go.Figure, curve: pd.DataFrame) -> None:
+    score, error = curve["score"].to_numpy(), curve["standard_error"].to_numpy()
+    figure.add_scatter(
+        x=np.r_[curve["lam"], curve["lam"][::-1]],
+        y=np.r_[score + error, (score - error)[::-1]],
+        name="± 1 s.e.",
+        mode="none",
+        fill="toself",
+        fillcolor=_BAND,
+        hoverinfo="skip",
+    )
+
+
+def _add_level(figure: go.Figure, curve: pd.DataFrame, level: float, name: str) -> None:
+    figure.add_scatter(
+        x=[curve["lam"].max(), curve["lam"].min()],
+        y=[level, level],
+        name=name,
+        mode="lines",
+        line={"color": MUTED, "dash": "dash", "width": 1.5},
+        hoverinfo="skip",
+    )
