@@ -16,6 +16,8 @@ from benchmarks.harness import Missing, Report, public_data
 from precigraph.data import concepts
 from tests.support.driving import chromium, find_chromium, serve, settle, visitor
 
+# Fewer would mean that the page is not showing the sample's whole path.
+_FEWEST_STEPS = 40
 _SWEEP = """async (root) => {
     const slider = root.querySelector(".slider");
     const pictures = [...root.querySelectorAll(".stage canvas:first-child")];
@@ -79,6 +81,6 @@ def _sweep(browser, url: str) -> tuple[np.ndarray, np.ndarray, int]:
         settle(page)
         before = len(sent)
         times, edges = np.array(page.get_by_test_id("explorer").evaluate(_SWEEP)).T
-        if faults:
-            raise RuntimeError(faults)
+        if faults or len(times) < _FEWEST_STEPS:
+            raise RuntimeError(f"{len(times)} steps were timed at {page.url}. {' '.join(faults)}")
         return times, edges, len(sent) - before

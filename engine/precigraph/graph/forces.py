@@ -92,7 +92,7 @@ def _descend(
                 sum_x += q * q * dx
                 sum_y += q * q * dy
             push_x[node], push_y[node] = sum_x, sum_y
-            crowding += near / size
+            crowding += float(near) / size
         for node in range(size):
             force_x, force_y, stiffness = push_x[node] / crowding, push_y[node] / crowding, 0.0
             for arc in range(starts[node], starts[node + 1]):

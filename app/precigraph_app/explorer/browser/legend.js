@@ -46,7 +46,7 @@ export function legendEntries(frame, theme, brief = false) {
         pen.rects([x + 3, y - 5, 10, 10], { colour: theme.shade, outline: theme.grey }),
     });
   }
-  edges.push({ text: `boldest: |partial correlation| ${frame.scale.toFixed(2)}` });
+  edges.push({ text: `full width: |partial correlation| ${frame.scale.toFixed(2)}` });
   return { nodes, edges };
 }
 

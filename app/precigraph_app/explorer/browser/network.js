@@ -6,6 +6,7 @@ import { counted, filterText, nodeText, pairText, shortened, whole } from "./wor
 
 // Drawing more on screen would slow the slider and show nothing new. Exports have no limit.
 const MOST_EDGES = 6000;
+const MOST_WIDE = 800;
 const MOST_NAMED = 140;
 const AREA_FOR_A_NAME = 2600;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -127,13 +128,16 @@ function drawEdges(pen, frame, { x, y, room }, edges, dimming) {
   const crowd = clamp(Math.log(Math.max(edges.length, 1) / (120 * room)) / Math.log(50), 0, 1);
   const [thinnest, thickest] = [1 - 0.35 * crowd, 4.2 - 2 * crowd];
   const faintest = (frame.byTruth ? 0.75 : 0.55) - (pen.theme.dark ? 0.47 : 0.44) * crowd;
+  // Wide lines are slow, and in their thousands a solid block, so only the strongest may be wide.
+  const wideFrom = edges.length > MOST_WIDE ? frame.level(edges[MOST_WIDE]) + 1 : 0;
   batches.forEach((ends, batch) => {
     const strength = (batch >> 1) / (LEVELS - 1);
     // Thousands of weak positive edges in full blue would drown the blue nodes.
     const greying = batch & 1 || frame.byTruth ? 0 : 0.75 * crowd * (1 - strength);
+    const width = thinnest + (thickest - thinnest) * strength ** (1.6 + 1.4 * crowd);
     pen.lines(ends, {
       colour: mixed(pen.theme.tones[batch & 1], pen.theme.grey, greying),
-      width: thinnest + (thickest - thinnest) * strength ** (1.6 + 1.4 * crowd),
+      width: batch >> 1 < wideFrom ? Math.min(width, 1) : width,
       alpha: dimming * (faintest + (0.95 - faintest) * strength ** (1 + 0.4 * crowd)),
     });
   });

@@ -16,7 +16,7 @@ export class Panel {
     // `x` and `y` are the top left corner of the view, as shares of the whole picture.
     this.view = { zoom: 1, x: 0, y: 0 };
     const buttons = {
-      in: () => this.zoomBy(STEP),
+      in: () => this.zoomBy(STEP, this.spotOf(this.selected), true),
       out: () => this.zoomBy(1 / STEP),
       reset: () => this.reset(),
       png: () => actions.save("png"),
@@ -71,8 +71,13 @@ export class Panel {
 
   /** Bring a node into view, and closer if its neighbourhood is too fine to read. */
   reveal(node) {
+    const spot = this.spotOf(node);
+    if (spot) this.zoomBy(spot.spacing < 7 ? 18 / spot.spacing : 1, spot, true);
+  }
+
+  spotOf(node) {
     const spot = this.picture?.locate(node);
-    if (Number.isFinite(spot?.x)) this.zoomBy(spot.spacing < 7 ? 18 / spot.spacing : 1, spot, true);
+    return Number.isFinite(spot?.x) ? spot : null;
   }
 
   listenToPointer() {

@@ -32,7 +32,7 @@ export function drawStrip(pen, { scene, index, column }, { width, height, marks,
   const last = graphs.length - 1;
   const accent = theme.tones[0];
 
-  const mostEdges = Math.max(...graphs.map((graph) => graph.count), 1);
+  const mostEdges = Math.max(...graphs.map((graph) => graph.count));
   const bar = Math.min(2 * INSET - 4, Math.max(1, 0.62 * (x(1) - x(0))));
   graphs.forEach(({ count }, step) => {
     const tall = count ? Math.max(1.5, ((floor - TOP) * count) / mostEdges) : 0;
@@ -44,8 +44,8 @@ export function drawStrip(pen, { scene, index, column }, { width, height, marks,
   });
 
   const values = graphs.map((graph) => graph.modularity);
-  const [low, high] = [Math.min(...values, 0), Math.max(...values, 0.01)];
-  const y = (step) => floor - ((floor - TOP) * (values[step] - low)) / (high - low);
+  const [low, high] = [Math.min(...values, 0), Math.max(...values, 0)];
+  const y = (step) => floor - ((floor - TOP) * (values[step] - low)) / (high - low || 1);
   const curve = graphs.flatMap((_, step) =>
     step && graphs[step - 1].count ? [x(step - 1), y(step - 1), x(step), y(step)] : [],
   );
