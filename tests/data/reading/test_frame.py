@@ -176,3 +176,20 @@ def test_the_positions_of_feature_counts_are_not_samples():
 def test_what_is_no_table_gets_a_clear_error(content, cause):
     message = refusal(content, name="mine.csv")
     assert message.startswith("mine.csv: ") and cause in message
+
+
+def test_a_word_in_the_last_row_is_no_footnote():
+    assert "“a”, in row 5" in refusal(CLEAN + "n.d.,n.d.,n.d.\n")
+
+
+def test_answers_of_yes_and_no():
+    assert read("a,b\nyes,no\nno,no\nyes,yes\n").values.tolist() == [[1, 0], [0, 0], [1, 1]]
+    assert read(keyed("smoker", ["yes", "no"] * 2)).sample_labels == ("yes", "no") * 2
+
+
+def test_counts_further_right_are_data_whatever_their_name():
+    assert read("a,response,index\n1.5,17,4\n2.5,3,90\n0.5,8,2\n").values.shape == (3, 3)
+
+
+def test_repeated_measurements_of_people_are_not_a_long_table():
+    assert_clean(read(keyed("name,visit", ["Al,pre", "Al,post", "Bo,pre", "Bo,post"])))

@@ -38,6 +38,11 @@ def test_n_is_asked_for_and_the_kind_can_be_overridden():
     assert "has 4 samples of its own" in refusal(CLEAN, n_samples=9)
 
 
+def test_a_published_triangle_has_dashes_for_its_ones():
+    data = pg.read(b",a,b,c\na,-,,\nb,.5,-,\nc,.2,.3,-\n")
+    assert data.covariance().tolist() == [[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]]
+
+
 def test_square_samples_stay_samples():
     assert read(CLEAN.rsplit("\n", 2)[0]).kind == "samples"
 

@@ -90,7 +90,7 @@ def _load_npy(content: bytes) -> np.ndarray | None:
 
 
 def _flatten(stored: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for name, value in stored.items():
         if isinstance(value, Mapping):
             arrays |= _flatten(value, f"{prefix}{name}.")

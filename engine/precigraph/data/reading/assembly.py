@@ -145,7 +145,7 @@ def _subject(frame: Frame, column: int) -> str:
 
 def _columns(frame: Frame, data: np.ndarray, found: Findings) -> _Side:
     names = frame.header and [frame.header[at] for at in data]
-    grouping = []
+    grouping: list[tuple[bool, int, list[str]]] = []
     for row in frame.annotations:
         entries = [row[at] for at in data]
         if 1 < len(set(entries)) <= len(entries) / 2 and row[0].lower() not in ("unit", "units"):

@@ -18,14 +18,14 @@ import pyarrow.compute as pc
 from precigraph.data.reading import limits, numerals
 from precigraph.progress import check_cancelled
 
-EMPTY, MISSING, NUMBER, TEXT, _TRUTH = range(5)
+EMPTY, MISSING, NUMBER, TEXT, _TRUTH, _ANSWER = range(6)
 
 MARKERS = (
     *("na", "n/a", "n.a.", "nan", "-nan", "<na>", "nat", "null", "none", "nil", "missing", "\\n"),
     *(".", "..", "-", "--", "–", "—", "?"),
     *("#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!", "#ref!", "#n/a n/a"),
 )
-_TRUTHS = {"true": 1.0, "false": 0.0}
+_TRUTHS = {"true": (_TRUTH, 1), "false": (_TRUTH, 0), "yes": (_ANSWER, 1), "no": (_ANSWER, 0)}
 _SPACES = " \t\n\u00a0\u202f\u2009\u200b\u200e\u200f\u3000"
 _BATCH = 100_000
 _TYPED = -1
@@ -167,9 +167,9 @@ def _classify(cells: list[str], missing: pa.Array) -> tuple[pa.Array, np.ndarray
         value[rest] = numerals.parse(words, ",")
         kind[rest[np.isnan(value[rest])]] = TEXT
         lower = pc.utf8_lower(words)
-        for word, number in _TRUTHS.items():
+        for word, meaning in _TRUTHS.items():
             same = rest[pc.equal(lower, word).to_numpy(zero_copy_only=False)]
-            kind[same], value[same] = _TRUTH, number
+            kind[same], value[same] = meaning
         absent = rest[pc.is_in(lower, missing).to_numpy(zero_copy_only=False)]
         kind[absent], value[absent] = MISSING, np.nan
         kind[rest[pc.binary_length(words).to_numpy() == 0]] = EMPTY
@@ -177,12 +177,15 @@ def _classify(cells: list[str], missing: pa.Array) -> tuple[pa.Array, np.ndarray
 
 
 def _settle_truths(kind: np.ndarray) -> np.ndarray:
-    """TRUE is 1 in a column of such words, and a name anywhere else."""
-    truths = kind == _TRUTH
-    if truths.any():
-        logical = truths.sum(axis=0) > np.maximum(
-            1, ((kind == NUMBER) | (kind == TEXT)).sum(axis=0)
-        )
-        kind[truths] = TEXT
-        kind[truths & logical] = NUMBER
+    """TRUE is 1 in a column of such words, and a name anywhere else.
+
+    Yes is 1 only where most columns are answers, since a lone one is likelier to be a label.
+    """
+    for word in (_TRUTH, _ANSWER):
+        if (words := kind == word).any():
+            numbers = (kind == NUMBER).sum(axis=0)
+            logical = words.sum(axis=0) > np.maximum(1, numbers + (kind == TEXT).sum(axis=0))
+            kind[words] = TEXT
+            if word == _TRUTH or logical.sum() > np.count_nonzero(numbers):
+                kind[words & logical] = NUMBER
     return kind

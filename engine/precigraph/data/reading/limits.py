@@ -8,7 +8,7 @@ MAX_UNPACKED_BYTES = 2 * 10**9
 # A long table has a row for each value, and so many more rows than samples.
 MAX_ROWS = 20_000_000
 
-_BYTES_A_CELL = 48
+_BYTES_A_CELL = 90
 _ALWAYS_FITS = 10**7
 _REMEDY = "Save the part that you need as a smaller file."
 

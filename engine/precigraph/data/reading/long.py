@@ -47,6 +47,8 @@ def find_long(
         and _nearly_unique(codes[sample], codes[variable])
     ]
     named = [pair for pair in pairs if _VARIABLE.fullmatch(frame.name(pair[1]))]
+    # A name beside a date is a ticker. Beside anything else it may well be a person.
+    named = [(a, b) for a, b in named if a == roles.date or frame.name(b).lower() != "name"]
     if not named and not (pairs and (asked or roles.data.sum() == 1)):
         if not asked:
             return None

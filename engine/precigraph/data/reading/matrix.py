@@ -33,6 +33,9 @@ def as_matrix(
         position = {name: at for at, name in enumerate(rows)}
         values = values[[position[name] for name in columns]]
         same_names = not all(re.fullmatch(r"\d+", name) for name in rows)
+    if same_names and np.isnan(np.diag(values)).all() and not (np.abs(values) > 1).any():
+        values = np.where(np.eye(len(values), dtype=bool), 1.0, values)
+        found.note("The empty diagonal was filled with ones, as in a correlation matrix.")
     if kind is None:
         absent = np.isnan(values)
         upper = np.triu(np.ones(values.shape, bool), 1)

@@ -18,6 +18,12 @@ CHOICES = {
     "kind": ("samples", "covariance"),
 }
 
+_SYNONYMS = {
+    ("kind", "correlation"): "covariance",
+    ("decimal", "point"): ".",
+    ("decimal", "comma"): ",",
+}
+
 HELP = {
     "sheet": "The sheet of a workbook, the array of an npz or mat file, or the layer of an h5ad.",
     "encoding": "The encoding of a text file, such as utf-8, cp1252 or shift_jis.",
@@ -84,9 +90,9 @@ class ReadOptions:
     sample_labels_column: str | None = None
 
     def __post_init__(self) -> None:
-        if self.kind == "correlation":
-            object.__setattr__(self, "kind", "covariance")
         for name, choices in CHOICES.items():
+            if synonym := _SYNONYMS.get((name, str(getattr(self, name)))):
+                object.__setattr__(self, name, synonym)
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, choices))}.")
         for name in ("comments", "header", "sort_dates"):

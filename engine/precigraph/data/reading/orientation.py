@@ -25,6 +25,8 @@ _SAMPLE = re.compile(
     re.IGNORECASE,
 )
 _SYMBOL = re.compile(r"[A-Z][A-Za-z0-9-]{1,14}")
+_NUMBERED_SYMBOL = re.compile(r"[A-Z][A-Za-z]{1,6}\d{1,3}[A-Za-z]?\d?")
+_G_NUMBER = re.compile(r"[gG]_?\d+")
 _WELL_KNOWN = re.compile(
     r"A1BG|A2M|ACTB|AKT1|B2M|BRCA[12]|CD(3[DE]|4|8A|14|19|74)|EGFR|ESR1|GAPDH|IL6|KRAS|MYC|PTEN|"
     r"TNF|TP53|TRP53|VEGFA|RP[LS]\d+|(SEPT|MARCH|ZNF|SLC)\d+\w*",
@@ -46,8 +48,15 @@ def why_rows(heading: str, rows: Sequence[str], columns: Sequence[str]) -> str |
         return None
     if _genes(rows) > max(1, _genes(columns)) and _share(_SYMBOL, rows) > 0.7:
         return f"row names such as {quoted(next(filter(_WELL_KNOWN.fullmatch, rows)))} are genes"
+    if (
+        len(rows) >= max(1000, 5 * len(columns))
+        and _share(_NUMBERED_SYMBOL, rows) > 0.4
+        and _stems(rows) > 200
+    ):
+        return f"there are many row names like {quoted(rows[0])}, which look like gene symbols"
     # S1 and S2 can be questions on a form, so they count only when the rows have real names.
-    if _share(_SAMPLE, columns) > 0.8 and _share(_SYMBOL, rows) > 0.7 and _varied(rows):
+    named = (_share(_SYMBOL, rows) > 0.7 and _stems(rows) > 2) or _share(_G_NUMBER, rows) == 1
+    if _share(_SAMPLE, columns) > 0.8 and named:
         return f"column names such as {quoted(columns[0])} look like samples"
     return None
 
@@ -61,7 +70,5 @@ def _genes(names: Sequence[str]) -> int:
     return sum(bool(_WELL_KNOWN.fullmatch(name)) for name in names[:100_000])
 
 
-def _varied(names: Sequence[str]) -> bool:
-    """Whether names are more than one stem with a number, unless that stem is G."""
-    stems = {name.rstrip("0123456789_-").lower() for name in names[:1000]}
-    return len(stems) > 2 or stems == {"g"}
+def _stems(names: Sequence[str]) -> int:
+    return len({name.rstrip("0123456789_-") for name in names[:5000]})

@@ -27,6 +27,7 @@ LABEL = re.compile(
     re.IGNORECASE,
 )
 _CODED = re.compile(r"group|class|label|condition|cluster|batch", re.IGNORECASE)
+_AMOUNT = re.compile(r"[\d.,]+ \D+")
 # The columns that featureCounts and annotation tools put between a gene and its counts.
 _POSITION = {"chr", "chrom", "chromosome", "start", "end", "strand", "length"}
 
@@ -143,9 +144,9 @@ def _names_rows(frame: Frame, column: int, leading: bool) -> bool:
         return True
     texts = frame.body.column(column)
     plural = frame.name(column).lower().endswith("s")
-    if plural:
-        return leading and _counts_rows(frame, column)
-    return len(set(texts)) == len(texts) or (leading and _rises(frame.body.value[:, column]))
+    if plural or not leading:
+        return bool((np.diff(frame.body.value[:, column]) == 1).all())
+    return len(set(texts)) == len(texts) or _rises(frame.body.value[:, column])
 
 
 def _rises(values: np.ndarray) -> bool:
@@ -162,6 +163,8 @@ def _counts_rows(frame: Frame, column: int) -> bool:
         return column == 0 and (_whole(frame, column) or ordered)
     if _COUNTER.fullmatch(name) and len(name) > 2:
         return ordered
+    if name.lower() == "t":
+        return ordered and bool(np.allclose(steps, steps[:1]))
     if not unique or not _whole(frame, column):
         return False
     if any(re.fullmatch(r"0\d+", text) for text in texts):
@@ -217,4 +220,6 @@ def _can_be_key(frame: Frame, column: int) -> bool:
     name, distinct = frame.name(column), len(set(frame.body.column(column)))
     if LABEL.fullmatch(name) and distinct < frame.body.height:
         return False
-    return distinct > frame.body.height / 2
+    if column > 0 and all(map(_AMOUNT.fullmatch, frame.body.text(slice(5), column))):
+        return False
+    return distinct > frame.body.height / 2 or (column == 0 and bool(_ID.fullmatch(name)))

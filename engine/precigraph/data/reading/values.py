@@ -43,7 +43,6 @@ def read_values(
     written = (cells.kind == NUMBER) & (cells.index > 0)
     dressed &= written
     if written.any():
-        found.used["decimal"] = options.decimal or "."
         separator = found.used.get("separator", ",")
         if (
             dressed.any()
@@ -52,6 +51,8 @@ def read_values(
         ):
             _settle_decimal(cells, values, written, first, options.decimal, found)
             _note_dress(cells.strings.take(cells.index[dressed]), found)
+        else:
+            found.used["decimal"] = "."
     _mark_missing(cells, values, options, found)
     if (infinite := np.isinf(values)).any():
         raise InputError(
@@ -132,7 +133,7 @@ def _mark_by_habit(
     else:
         raise NeedsOption(
             f"{first(twofold)}, and nothing in the table shows whether that mark is a decimal "
-            "mark or separates thousands. Set the decimal option to '.' or ','.",
+            "mark or separates thousands. Set the decimal option to a point or a comma.",
             "decimal",
         )
     found.note(
@@ -149,6 +150,7 @@ def _note_dress(text: pa.Array, found: Findings) -> None:
         (r"[$€£¥￥₹₩₽₺₪]|USD|EUR|GBP|JPY|CHF|CAD|AUD|INR|CNY|kr|zł", "Currency signs were removed"),
         (r"%", "Percentages were divided by 100"),
         (r"\)$", "Numbers in brackets were read as negative"),
+        (r"(?i)^(yes|no)$", "Yes and no were read as 1 and 0"),
         (r"(?i)^(true|false)$", "TRUE and FALSE were read as 1 and 0"),
     ):
         if (hits := numerals.matches(text, pattern)).any():
