@@ -8,7 +8,7 @@ from numba.core import event
 _GAP_SECONDS = 0.5
 
 
-class _Compilations(event.Listener):  # type: ignore[misc]
+class _Compilations(event.Listener):
     """Counts compilations in progress. Loading a kernel from the cache is not one."""
 
     def __init__(self) -> None:

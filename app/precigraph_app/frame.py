@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from precigraph_app import navigation
 from precigraph_app.jobs import Jobs
@@ -37,7 +38,10 @@ def draw() -> None:
     st.logo(_ASSETS / "logo.svg", size="large", icon_image=icon)
     st.html(_ASSETS / "style.css")
     page = navigation.requested_page()
-    state = current_state() if STATE_KEY in st.session_state else _welcome()
+    arriving = STATE_KEY not in st.session_state
+    state = current_state()
+    if st.query_params and (arriving or _went_back_or_forward()):
+        _follow_link(state)
     _held_while_connected(state.jobs)
     # One container holds whatever comes and goes, so that the page under it keeps its place.
     messages = st.container(key="room-for-notices")
@@ -65,11 +69,15 @@ def prepare_opening_view() -> None:
         path_job(jobs, settings, loading.result)
 
 
-def _welcome() -> State:
-    state, link = current_state(), read_link(st.query_params.to_dict())
+def _went_back_or_forward() -> bool:
+    # An ordinary rerun can carry an outdated address, which must not undo a newer change.
+    return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
+
+
+def _follow_link(state: State) -> None:
+    link = read_link(st.query_params.to_dict())
     state.request(link.settings, link.lam)
     state.notices.extend(link.notices)
-    return state
 
 
 @st.cache_resource(scope="session", on_release=Jobs.abandon, show_spinner=False)

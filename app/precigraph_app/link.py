@@ -22,6 +22,9 @@ from precigraph_app.settings import (
     MOST_SIMULATED_SAMPLES,
     MOST_SIMULATED_VARIABLES,
     OPENING_SAMPLE,
+    RATIOS,
+    SECONDS,
+    TOLERANCES,
     SampleSource,
     Settings,
     SimulatedSource,
@@ -87,8 +90,10 @@ def read_link(query: Mapping[str, str]) -> Link:
     if data in SAMPLES:
         base = sample_settings(data)
     else:
-        defaults = GENERATORS[data].options
-        options = {name: take(name, _number(0, 1e6, type(x))) for name, x in defaults.items()}
+        options = {
+            name: take(name, _number(0, 1e6, float if isinstance(default, float) else int))
+            for name, default in GENERATORS[data].options.items()
+        }
         options = {name: value for name, value in options.items() if value is not None}
         base = simulated_settings(data, options=options, **take_all(_SIZES, SimulatedSource()))
     steps = {step.name: _preparation_step(step.name) for step in fields(Preparation)}
@@ -188,8 +193,8 @@ _MODEL_OPTIONS = {
     **dict.fromkeys(("penalize_diagonal", "relaxed", "positive_definite"), _one_of([False, True])),
 }
 _SOLVE_OPTIONS = {
-    "tol": _number(1e-12, 0.1),
+    "tol": _number(*TOLERANCES),
     "n_lambdas": _number(2, MOST_LAMBDAS, int),
-    "min_ratio": _number(1e-4, 0.999),
-    "max_time": _number(0.1, 86_400),
+    "min_ratio": _number(*RATIOS),
+    "max_time": _number(*SECONDS),
 }

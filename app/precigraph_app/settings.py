@@ -29,6 +29,10 @@ __all__ = [
 ]
 
 OPENING_SAMPLE = "stocks"
+# What the sidebar and links accept.
+TOLERANCES = (1e-12, 0.1)
+RATIOS = (1e-4, 0.999)
+SECONDS = (0.1, 86_400.0)
 MOST_LAMBDAS = 200
 MOST_SIMULATED_VARIABLES = 5_000
 MOST_SIMULATED_SAMPLES = 10_000
@@ -72,15 +76,25 @@ class SavedSource:
     @cached_property
     def settings(self) -> "Settings":
         """The settings under which the saved path is shown as it is, with no solving."""
-        data, first = self.analysis.data, self.analysis.path[0]
+        data, path = self.analysis.data, self.analysis.path
+        first = path[0]
+        ratio = path[-1].lam / first.lam if first.lam else 1.0
         return Settings(
             self,
             data.preparation,
             settings_of(self.analysis.model, data, self.name),
             solver=first.solver,
-            tol=first.tol,
-            n_lambdas=min(max(len(self.analysis.path), 2), MOST_LAMBDAS),
+            tol=first.tol if TOLERANCES[0] <= first.tol <= TOLERANCES[1] else None,
+            n_lambdas=min(max(len(path), 2), MOST_LAMBDAS),
+            min_ratio=ratio if RATIOS[0] <= ratio <= RATIOS[1] else None,
         )
+
+    @property
+    def marks(self) -> dict[str, float]:
+        """The choices of the rules that had been run, by title."""
+        marks = (self.analysis.settings or {}).get("marks")
+        items = marks.items() if isinstance(marks, dict) else ()
+        return {title: lam for title, lam in items if isinstance(lam, float) and lam >= 0}
 
 
 Source = SampleSource | SimulatedSource | FileSource | SavedSource

@@ -8,16 +8,18 @@ from precigraph.data.table import counted
 __all__ = ["counted", "markdown_text", "plotly_text"]
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit finds links, :emoji: and :material/icons: after it has undone backslash escapes.
-_SHORTCUT = re.compile(r":(?=\S)|(?<=www)\.|@", re.IGNORECASE)
-_WORD_JOINER = "\u2060"
+# Streamlit finds links, :emoji: and arrows after it has undone backslash escapes. These are the
+# places inside them, where an empty element breaks them up without adding a character.
+_INSIDE_SHORTCUT = re.compile(
+    r"(?<=:)(?=//|[\w+/-]+:)|(?<=www)(?=\.)|(?<=\w@)|(?<=[<>~-])(?=[-=>](?:\s|$))", re.IGNORECASE
+)
+_EMPTY_ELEMENT = ":small[]"
 
 
 def markdown_text(text: object) -> str:
     """Return Markdown that Streamlit shows as exactly `text`, on one line."""
-    plain = " ".join(str(text).split())
-    plain = _SHORTCUT.sub(lambda found: _WORD_JOINER + found[0] + _WORD_JOINER, plain)
-    return _PUNCTUATION.sub(lambda found: "\\" + found[0], plain)
+    pieces = _INSIDE_SHORTCUT.split(" ".join(str(text).split()))
+    return _EMPTY_ELEMENT.join(_PUNCTUATION.sub(r"\\\g<0>", piece) for piece in pieces)
 
 
 def plotly_text(text: object) -> str:

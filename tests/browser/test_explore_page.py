@@ -1,8 +1,10 @@
 """The real page in a real browser, with its numbers checked against the engine's."""
 
 import io
+import json
 import re
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pandas as pd
@@ -40,6 +42,39 @@ def test_it_opens_on_the_stocks_and_the_slider_moves_the_tables(visit):
     settle(page)
     assert edge_count(page) < opening
     check_against_engine(page, stocks, pg.Glasso())
+
+
+def test_forbidding_an_edge_of_the_sorted_table_and_going_back(visit):
+    page, data = visit(data="personality", n_lambdas=5, lam=0.2), pg.load_sample("personality")
+    edges = pg.fit(data, pg.Glasso(), 0.2).edges()
+    first = tuple(edges.loc[edges["partial_correlation"].idxmin(), ["source", "target"]])
+    # The table is a canvas, so its cells are found by position.
+    grid = page.get_by_role("region", name="Edges", exact=True)
+    grid.scroll_into_view_if_needed()
+    width = grid.bounding_box()["width"]
+    grid.click(position={"x": 0.42 * width, "y": 15}, delay=50)
+    page.wait_for_timeout(300)
+    grid.click(position={"x": width - 60, "y": 50}, delay=50)
+    page.wait_for_url("**zeros=*")
+    assert json.loads(parse_qs(urlsplit(page.url).query)["zeros"][0]) == [list(first)]
+    settle(page)
+    assert shown_lambda(page) == 0.2
+    check_against_engine(page, data, pg.Glasso(zeros=[first]))
+    assert not page.get_by_role("button", name="Download as CSV").is_visible()
+    page.go_back()
+    expect(page.get_by_text("1 forbidden pair")).to_be_hidden()
+
+
+def test_the_view_survives_a_change_of_page(visit):
+    page = visit(data="personality", n_lambdas=5)
+    page.get_by_role("slider", name="Penalty λ").press("End")
+    page.wait_for_url("**lam=*")
+    before = shown_lambda(page), edge_count(page)
+    page.get_by_role("link", name="Data").click()
+    expect(page.get_by_test_id("explorer")).to_be_hidden()
+    page.get_by_role("link", name="Explore").click()
+    settle(page)
+    assert (shown_lambda(page), edge_count(page)) == before
 
 
 def test_data_model_solver_and_a_typed_lambda_make_a_link_to_the_same_view(visit, browser):

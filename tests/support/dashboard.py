@@ -5,6 +5,7 @@ from streamlit.util import calc_hash
 
 from precigraph_app.launch import SCRIPT
 from precigraph_app.state import STATE_KEY
+from precigraph_app.widgets.controls import current_key
 
 # Generous, since the first solve may have to compile its kernels on a busy machine.
 _PATIENCE_SECONDS = 180
@@ -40,10 +41,15 @@ def state_of(app):
     return app.session_state[STATE_KEY]
 
 
+def control(app, key):
+    """The widget that stands for a control now. One whose value the app changes gets a new key."""
+    return app.get_by_key(current_key(key, app.session_state))
+
+
 def messages(app):
     """The text of every error and warning on the page, without Markdown's escapes."""
     alerts = [alert.value for alert in (*app.error, *app.warning)]
-    return " ".join(alerts).replace("\\", "").replace("\u2060", "")
+    return " ".join(alerts).replace("\\", "").replace(":small[]", "")
 
 
 def upload(app, label, name, content):

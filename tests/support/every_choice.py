@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from dashboard import open_page, state_of
+from dashboard import control, open_page, state_of
 from precigraph.data.samples import SAMPLES
 
 
@@ -31,11 +31,11 @@ def drive(sample, seconds=180.0, patience=180.0, **query):
     A path runs for `seconds`, or for up to `patience` if it has no point yet, and is then stopped.
     """
     app = open_page(wait=False, data=sample, **query)
-    assert app.selectbox(key="data").value == SAMPLES[sample].title
-    for model in app.selectbox(key="model").options:
-        app.selectbox(key="model").select(model).run()
-        for solver in app.selectbox(key="solver").options:
-            app.selectbox(key="solver").select(solver).run()
+    assert control(app, "data").value == SAMPLES[sample].title
+    for model in control(app, "model").options:
+        control(app, "model").select(model).run()
+        for solver in control(app, "solver").options:
+            control(app, "solver").select(solver).run()
             yield _outcome(app, sample, seconds, patience)
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
 from precigraph_app.figures.theme import MUTED, PALETTE, lambda_axis, styled
 
@@ -12,14 +13,19 @@ _DASHES = ("dot", "dash", "solid")
 
 def rates_figure(scores: pd.DataFrame, lam: float) -> go.Figure:
     """Plot precision, recall and F1 along the path, with a line at `lam`."""
-    figure = _along_path(scores, _RATES, lam)
-    return styled(figure.update_yaxes(range=(-0.02, 1.02)), y="Share", height=300)
+    figure = go.Figure()
+    for (column, name), dash, colour in zip(_RATES.items(), _DASHES, PALETTE, strict=False):
+        figure.add_trace(_curve(scores, column, name, {"dash": dash, "color": colour}))
+    return styled(_at(figure, lam).update_yaxes(range=(-0.02, 1.02)), height=300)
 
 
 def losses_figure(scores: pd.DataFrame, lam: float) -> go.Figure:
-    """Plot the three losses against the true matrix along the path, with a line at `lam`."""
-    figure = _along_path(scores, LOSSES, lam)
-    return styled(figure.update_yaxes(type="log", minorloglabels="complete"), y="Loss", height=300)
+    """Plot the three losses against the true matrix, each on its own scale, marking `lam`."""
+    figure = make_subplots(1, len(LOSSES), horizontal_spacing=0.11)
+    for place, (column, name) in enumerate(LOSSES.items(), 1):
+        figure.add_trace(_curve(scores, column, name, {"color": PALETTE[0]}), 1, place)
+        figure.update_yaxes(title={"text": f"{name} loss", "standoff": 6}, row=1, col=place)
+    return styled(_at(figure, lam).update_layout(showlegend=False), height=260)
 
 
 def roc_figure(scores: pd.DataFrame, lam: float) -> go.Figure:
@@ -43,19 +49,16 @@ def roc_figure(scores: pd.DataFrame, lam: float) -> go.Figure:
     return styled(figure, x="False positive rate", y="True positive rate", height=300)
 
 
-def _along_path(scores: pd.DataFrame, columns: dict[str, str], lam: float) -> go.Figure:
+def _curve(scores: pd.DataFrame, column: str, name: str, line: dict[str, str]) -> go.Scatter:
     # λ = 0 has no place on a log axis.
-    scores = scores[scores["lam"] > 0]
-    figure = go.Figure()
-    for (column, name), dash, colour in zip(columns.items(), _DASHES, PALETTE, strict=False):
-        figure.add_scatter(
-            x=scores["lam"],
-            y=scores[column],
-            name=name,
-            mode="lines",
-            line={"dash": dash, "color": colour},
-            hovertemplate="%{y:.3g}",
-        )
+    rows = scores[scores["lam"] > 0]
+    return go.Scatter(
+        x=rows["lam"], y=rows[column], name=name, mode="lines", line=line, hovertemplate="%{y:.3g}"
+    )
+
+
+def _at(figure: go.Figure, lam: float) -> go.Figure:
     if lam > 0:
         figure.add_vline(lam, line={"color": MUTED, "width": 1})
-    return lambda_axis(figure.update_layout(hovermode="x unified", xaxis_hoverformat=".4g"))
+    figure.update_layout(hovermode="x unified").update_xaxes(hoverformat=".4g", nticks=5)
+    return lambda_axis(figure)

@@ -9,7 +9,7 @@ from precigraph.estimate import Estimate
 from precigraph.path import SolutionPath
 from precigraph_app.explorer.component import View, explorer
 from precigraph_app.explorer.scene import Scene, build_scene
-from precigraph_app.panels import downloads, edges, groups, heading, nodes, truth
+from precigraph_app.panels import heading
 from precigraph_app.path_jobs import Solved
 from precigraph_app.state import State
 from precigraph_app.widgets.boundary import boundary
@@ -56,7 +56,7 @@ def render(state: State) -> None:
     heading.remarks(estimate)
     # Until the visitor picks a λ, the point on show moves with each one that arrives.
     if not job.running or state.chosen_lam is not None:
-        _panels(state, estimate, shown)
+        _panels(state, path, estimate, shown)
 
 
 def _scene(shown: _Shown, solved: Solved, path: SolutionPath) -> Scene:
@@ -68,7 +68,10 @@ def _scene(shown: _Shown, solved: Solved, path: SolutionPath) -> Scene:
     return shown.scene
 
 
-def _panels(state: State, estimate: Estimate, shown: _Shown) -> None:
+def _panels(state: State, path: SolutionPath, estimate: Estimate, shown: _Shown) -> None:
+    # Imported once the network is on its way to the browser, so that they never delay it.
+    from precigraph_app.panels import downloads, edges, groups, nodes, truth
+
     network = estimate.tasks.get(shown.task or "", estimate)
     panels: dict[str, Callable[[], None]] = {
         "Edges and neighbours": lambda: edges.render(state, network, shown.min_frequency),
@@ -78,7 +81,7 @@ def _panels(state: State, estimate: Estimate, shown: _Shown) -> None:
     if groups.applies(estimate):
         panels[groups.title(estimate)] = lambda: groups.render(estimate)
     panels["Truth"] = lambda: truth.render(state, estimate)
-    panels["Download"] = lambda: downloads.render(state, estimate, shown.task)
+    panels["Download"] = lambda: downloads.render(state, path, estimate, shown.task)
     tabs = st.tabs(list(panels), key="panel", on_change="rerun")
     for tab, panel in zip(tabs, panels.values(), strict=True):
         if tab.open:

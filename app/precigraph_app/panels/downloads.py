@@ -2,99 +2,129 @@
 
 import re
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from precigraph import export
 from precigraph.estimate import Estimate
-from precigraph.selection import Choice
+from precigraph.export.tables import MAX_DENSE_VARIABLES
+from precigraph.path import SolutionPath
 from precigraph_app.explorer.standalone import standalone_html
 from precigraph_app.panels.heading import marks
 from precigraph_app.state import State
 from precigraph_app.text import markdown_text
 
-# Past this, a matrix with every zero written out is too large to be of use.
-_MOST_DENSE_VARIABLES = 5_000
+if TYPE_CHECKING:
+    from precigraph.selection import Bootstrap, Choice
+
+# A button's label, the name of its file, its tooltip, and what builds the file.
+Offer = tuple[str, str, str, Callable[[], str | bytes]]
 
 
-def render(state: State, estimate: Estimate, task: str | None) -> None:
+def render(state: State, path: SolutionPath, estimate: Estimate, task: str | None) -> None:
     """Draw the download buttons and the methods paragraph, for the λ on show."""
-    path, bootstrap = state.path, state.bootstrap
-    assert path is not None
-    network = estimate.tasks.get(task or "", estimate)
-    resampled = bootstrap if bootstrap is not None and bootstrap.lam == estimate.lam else None
-    own = resampled if network is estimate else None
-    choice = _choice_of(state, estimate)
-    stem = re.sub(r"\W+", "-", f"{state.data.table.source.rsplit('.', 1)[0]} {task or ''}")
-    stem = stem.strip("-")[:60] or "network"
-    html_options = {
-        "marks": marks(state),
-        "reference": state.reference,
-        "frequency": None if bootstrap is None else bootstrap.frequency,
-    }
-
-    def offer(label: str, ending: str, tooltip: str, build: Callable[[], str | bytes]) -> None:
-        st.download_button(
-            label,
-            build,
-            stem + ending,
-            help=tooltip,
-            on_click="ignore",
-            icon=":material/download:",
-            key=f"download{ending}",
-        )
-
-    def csv(build: Callable[[], str]) -> Callable[[], bytes]:
-        return lambda: export.csv_bytes(build())
-
-    of_task = f" of {markdown_text(task)}" if task else ""
-    st.markdown(f"**The network{of_task} at λ = {estimate.lam:.4g}**")
-    with st.container(horizontal=True):
-        edges, nodes = (
-            csv(lambda: export.edges_csv(network, own)),
-            csv(lambda: export.nodes_csv(network)),
-        )
-        offer("Edge list", "-edges.csv", "CSV, with signed partial correlations", edges)
-        offer("Node table", "-nodes.csv", "CSV, with communities and centralities", nodes)
-        offer(
-            "GraphML", ".graphml", "For Cytoscape and Gephi", lambda: export.graphml(network, own)
-        )
-        if network.data.n_variables <= _MOST_DENSE_VARIABLES:
-            dense = csv(lambda: export.precision_csv(network))
-            offer("Precision matrix", "-precision.csv", "CSV, with names", dense)
-        offer(
-            "Sparse matrix",
-            "-precision.mtx",
-            "The precision matrix as Matrix Market",
-            lambda: export.precision_mtx(network),
-        )
-    st.caption("For a figure, use the PNG and SVG buttons on the network and on the pattern.")
-
+    source = state.data.table.source.rsplit(".", 1)[0]
+    if task in estimate.tasks:
+        st.markdown(f"**The network of {markdown_text(task)} at λ = {estimate.lam:.4g}**")
+        _buttons(_of_network(estimate.tasks[task], None, _stem(f"{source} {task}")))
+    else:
+        st.markdown(f"**The network at λ = {estimate.lam:.4g}**")
+        _buttons(_of_network(estimate, state.bootstrap, _stem(source)))
+    st.caption("For a figure, use the PNG and SVG buttons under the network and the pattern.")
     st.markdown("**The whole analysis**")
-    methods = export.methods_text(estimate, path, choice, resampled)
-    with st.container(horizontal=True):
-        offer(
-            "Saved analysis",
-            export.SUFFIX,
-            "Data, settings and path. Open it in the sidebar to carry on without solving again.",
-            lambda: export.analysis_bytes(path, estimate.lam),
-        )
-        offer(
-            "Interactive page",
-            ".html",
-            "One offline HTML file with the working slider",
-            lambda: standalone_html(path, estimate.lam, **html_options),
-        )
-        offer(
-            "Python script",
-            "-script.py",
-            "Reproduces this result",
-            lambda: export.script(estimate, path, choice, resampled),
-        )
-        offer("Methods paragraph", "-methods.txt", "The text below", lambda: methods)
+    _buttons(_of_analysis(state, path, estimate, _stem(source)))
+    methods = export.methods_text(estimate, path, _choice_of(state, estimate), state.bootstrap)
     st.code(methods, language=None, wrap_lines=True)
 
 
-def _choice_of(state: State, estimate: Estimate) -> Choice | None:
-    """Return the verdict of a rule that the visitor ran, if it is the point on show."""
-    return next((each for each in state.choices.values() if each.lam == estimate.lam), None)
+def _of_network(estimate: Estimate, bootstrap: "Bootstrap | None", stem: str) -> list[Offer]:
+    offers: list[Offer] = [
+        (
+            "Edge list",
+            f"{stem}-edges.csv",
+            "CSV, with signed partial correlations",
+            lambda: export.csv_bytes(export.edges_csv(estimate, bootstrap)),
+        ),
+        (
+            "Node table",
+            f"{stem}-nodes.csv",
+            "CSV, with communities and centralities",
+            lambda: export.csv_bytes(export.nodes_csv(estimate, bootstrap)),
+        ),
+        (
+            "GraphML",
+            f"{stem}.graphml",
+            "For Cytoscape and Gephi",
+            lambda: export.graphml(estimate, bootstrap),
+        ),
+        (
+            "Sparse matrix",
+            f"{stem}-precision.mtx",
+            "The precision matrix, in the Matrix Market format",
+            lambda: export.precision_mtx(estimate),
+        ),
+        (
+            "Precision matrix",
+            f"{stem}-precision.csv",
+            "CSV, with names and every zero",
+            lambda: export.csv_bytes(export.precision_csv(estimate)),
+        ),
+    ]
+    return offers if estimate.data.n_variables <= MAX_DENSE_VARIABLES else offers[:-1]
+
+
+def _of_analysis(state: State, path: SolutionPath, estimate: Estimate, stem: str) -> list[Offer]:
+    # Files are built on another thread, later, by when the state may have moved on.
+    choice, bootstrap, reference = _choice_of(state, estimate), state.bootstrap, state.reference
+    frequency = None if bootstrap is None else bootstrap.frequency
+    lam, own_marks, all_marks = estimate.lam, dict(state.marks), marks(state)
+    return [
+        (
+            "Saved analysis",
+            # The script looks for this name when it needs the data or a large prior.
+            export.SAVED_NAME,
+            "Data, settings and path. Open it in the sidebar to carry on without solving again.",
+            lambda: export.analysis_bytes(path, lam, {"marks": own_marks}),
+        ),
+        (
+            "Interactive page",
+            f"{stem}.html",
+            "One offline HTML file with the working slider",
+            lambda: standalone_html(
+                path, lam, marks=all_marks, reference=reference, frequency=frequency
+            ),
+        ),
+        (
+            "Python script",
+            f"{stem}-script.py",
+            "Reproduces this result",
+            lambda: export.script(estimate, path, choice, bootstrap),
+        ),
+        (
+            "Methods paragraph",
+            f"{stem}-methods.txt",
+            "The text below",
+            lambda: export.methods_text(estimate, path, choice, bootstrap),
+        ),
+    ]
+
+
+def _buttons(offers: list[Offer]) -> None:
+    with st.container(horizontal=True):
+        for label, name, tooltip, build in offers:
+            st.download_button(
+                label, build, name, help=tooltip, on_click="ignore", icon=":material/download:"
+            )
+
+
+def _stem(words: str) -> str:
+    return re.sub(r"\W+", "-", words).strip("-")[:60] or "network"
+
+
+def _choice_of(state: State, estimate: Estimate) -> "Choice | None":
+    """Return the verdict of a rule whose λ the visitor has moved to, if there is one."""
+    solved = state.solve().result
+    automatic = solved.choices if solved and state.chosen_lam is not None else {}
+    choices = (*state.choices.values(), *automatic.values())
+    return next((choice for choice in choices if choice.lam == estimate.lam), None)

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 from precigraph.estimate import Estimate
+from precigraph.export.tables import edge_table
 from precigraph.graph.nodes import neighbours
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
@@ -41,25 +40,14 @@ def render(state: State, estimate: Estimate, min_frequency: float) -> None:
         _neighbours(estimate, state.selected)
 
 
-def edge_table(state: State, estimate: Estimate) -> pd.DataFrame:
-    """Return the edges, with their bootstrap frequencies once there are some."""
-    bootstrap = state.bootstrap
-    if bootstrap is not None and bootstrap.estimate is estimate:
-        return bootstrap.edges()
-    table = estimate.edges()
-    if bootstrap is None or table.empty:
-        return table
-    names = pd.Index(estimate.data.names)
-    i, j = names.get_indexer(table["source"]), names.get_indexer(table["target"])
-    return table.assign(frequency=np.ravel(bootstrap.frequency[i, j]))
-
-
 def _edges(state: State, estimate: Estimate, min_frequency: float) -> None:
-    table = edge_table(state, estimate)
+    # The bootstrap is of the network that all tasks share, not of any one of them.
+    bootstrap = state.bootstrap if estimate is state.estimate else None
+    table = edge_table(estimate, bootstrap)
     caption = f"**{counted(len(table), 'edge')}** at λ = {estimate.lam:.4g}."
-    if state.bootstrap is not None and "frequency" in table:
+    if bootstrap is not None:
         table = table[table["frequency"] >= min_frequency]
-        caption += f" Frequencies are from the bootstrap at λ = {state.bootstrap.lam:.4g}"
+        caption += f" Frequencies are from the bootstrap at λ = {bootstrap.lam:.4g}"
         caption += f"; {len(table):,} reach {min_frequency:.0%}." if min_frequency else "."
     if len(table) > _MOST_ROWS:
         table = table.head(_MOST_ROWS)
@@ -73,7 +61,10 @@ def _edges(state: State, estimate: Estimate, min_frequency: float) -> None:
         state.change(model=state.wanted.model.forbidding((row["source"], row["target"])))
         state.go_to(estimate.lam)
 
-    columns = dict(_COLUMNS)
+    columns = _COLUMNS | {
+        f"partial_correlation_{task}": st.column_config.NumberColumn(task, format="%.4f")
+        for task in estimate.tasks
+    }
     if state.settings.model.takes("zeros"):
         table = table.assign(forbid="Forbid")
         columns["forbid"] = st.column_config.ButtonColumn(

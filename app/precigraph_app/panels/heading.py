@@ -3,7 +3,6 @@
 import streamlit as st
 
 from precigraph.estimate import Estimate
-from precigraph.selection import RULES
 from precigraph_app import navigation
 from precigraph_app.settings import FileSource, SavedSource
 from precigraph_app.sidebar.prior import summary
@@ -57,10 +56,14 @@ def nothing_yet(state: State) -> None:
 def marks(state: State) -> dict[str, float]:
     """Return each rule's λ by title. Those from the Choose λ page override the automatic ones."""
     solved = state.solve().result
+    if solved is None or not solved.choices:
+        return state.marks
+    from precigraph.selection import RULES
+
     automatic = {
         RULES[rule].title + (" (at the end)" if choice.at_end else ""): choice.lam
-        for rule, choice in (solved.choices.items() if solved else ())
-        if not any(title.startswith(RULES[rule].title) for title in state.marks)
+        for rule, choice in solved.choices.items()
+        if not any(name.startswith(RULES[rule].title) for name in state.marks)
     }
     return automatic | state.marks
 

@@ -39,15 +39,13 @@ def _scores(scores: pd.DataFrame, lam: float) -> None:
     for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
         column.metric(label, value)
     st.caption(f"Along the path, F1 is highest at λ = {best['lam']:.4g}: {_rate(best['f1'])}.")
-    charts = [
-        ("recovery-rates", rates_figure, "Precision, recall and F1 along the path"),
-        ("roc", roc_figure, "The ROC curve of the path"),
-    ]
+    left, right = st.columns(2)
+    with left:
+        chart(rates_figure(scores, lam), key="recovery", alt="Precision, recall and F1 against λ")
+    with right:
+        chart(roc_figure(scores, lam), key="roc", alt="The ROC curve of the path")
     if LOSSES.keys() <= set(scores):
-        charts.append(("losses", losses_figure, "Losses against the true matrix along the path"))
-    for column, (key, figure, alt) in zip(st.columns(len(charts)), charts, strict=True):
-        with column:
-            chart(figure(scores, lam), key=key, alt=alt)
+        chart(losses_figure(scores, lam), key="losses", alt="Losses against the true matrix")
 
 
 def _rate(value: float) -> str:

@@ -25,6 +25,16 @@ from precigraph_app.widgets import controls
 
 _SIMULATION, _OWN = "simulation", "own"
 _SAVED_SUFFIX = ".precigraph"
+_OPTION_TITLES = {
+    "degree": "Links a variable",
+    "ratio": "Decay with each step",
+    "width": "Width of the band",
+    "size": "Variables in a group",
+    "n_groups": "Number of groups",
+    "within": "Chance of an edge within a group",
+    "linked": "Chance that two groups are linked",
+    "between": "Chance of an edge between linked groups",
+}
 
 
 @dataclass
@@ -92,6 +102,7 @@ def _open_saved(state: State, name: str, content: bytes) -> None:
 
     source = SavedSource(load(content), name)
     state.apply(source.settings, source.analysis.lam)
+    state.marks.update(source.marks)
 
 
 def _simulation(state: State, source: SimulatedSource) -> None:
@@ -115,13 +126,18 @@ def _simulation(state: State, source: SimulatedSource) -> None:
             step=step,
         )
 
-    def option(name: str, value: float) -> None:
+    def option(name: str, default: float | None) -> None:
+        def set_to(new: float | None) -> None:
+            options = dict(source.options) | {name: new}
+            change(options=tuple(sorted(item for item in options.items() if item[1] is not None)))
+
         controls.number(
-            name.replace("_", " ").capitalize(),
-            value,
-            lambda new: change(options=tuple(sorted((dict(source.options) | {name: new}).items()))),
+            _OPTION_TITLES.get(name, name.capitalize()),
+            dict(source.options).get(name, default),
+            set_to,
             key=f"simulation-{source.graph}-{name}",
-            step=1 if isinstance(value, int) else 0.05,
+            step=0.05 if isinstance(default, float) else 1,
+            **({"placeholder": "Automatic"} if default is None else {}),
         )
 
     generator = GENERATORS[source.graph]
@@ -134,8 +150,10 @@ def _simulation(state: State, source: SimulatedSource) -> None:
     )
     st.caption(markdown_text(generator.blurb), help=generator.source)
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        size("p", "p", 2, MOST_SIMULATED_VARIABLES, 10)
-        size("n", "n", 2, MOST_SIMULATED_SAMPLES, 50)
+        size("Variables", "p", 2, MOST_SIMULATED_VARIABLES, 10)
+        size("Samples", "n", 2, MOST_SIMULATED_SAMPLES, 50)
         size("Seed", "seed", 0, 2**31, 1)
-    for name, value in (generator.options | dict(source.options)).items():
-        option(name, value)
+    if generator.options:
+        with st.expander("Shape of the network", icon=":material/shapes:"):
+            for name, default in generator.options.items():
+                option(name, default)

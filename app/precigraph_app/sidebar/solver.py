@@ -3,7 +3,7 @@
 import streamlit as st
 
 from precigraph_app.catalogue import solver_choices, solver_title
-from precigraph_app.settings import MOST_LAMBDAS
+from precigraph_app.settings import MOST_LAMBDAS, RATIOS, SECONDS, TOLERANCES
 from precigraph_app.sidebar.model import expert_model_options
 from precigraph_app.state import State
 from precigraph_app.widgets import controls
@@ -40,8 +40,8 @@ def expert_section(state: State) -> None:
             settings.min_ratio,
             lambda ratio: state.change(min_ratio=ratio),
             key="min-ratio",
-            min_value=1e-4,
-            max_value=0.999,
+            min_value=RATIOS[0],
+            max_value=RATIOS[1],
             step=0.05,
             format="%g",
             placeholder="Until too dense to read",
@@ -51,8 +51,8 @@ def expert_section(state: State) -> None:
             settings.tol,
             lambda tol: state.change(tol=tol),
             key="tol",
-            min_value=1e-12,
-            max_value=0.1,
+            min_value=TOLERANCES[0],
+            max_value=TOLERANCES[1],
             step=1e-5,
             format="%g",
             placeholder="The model's default",
@@ -63,8 +63,8 @@ def expert_section(state: State) -> None:
             settings.max_time,
             lambda seconds: state.change(max_time=seconds),
             key="max-time",
-            min_value=0.1,
-            max_value=86_400.0,
+            min_value=SECONDS[0],
+            max_value=SECONDS[1],
             step=10.0,
             format="%g",
             help="After this the best point so far is kept, and marked as not converged.",

@@ -11,6 +11,8 @@ import streamlit as st
 
 T = TypeVar("T")
 
+_TURNS, _UNTOUCHED = "control-turns", "untouched-controls"
+
 
 def pick(
     label: str,
@@ -24,8 +26,9 @@ def pick(
     """Draw a drop-down list of `options`, which maps values to their titles."""
     # Streamlit reads None as "nothing chosen", so the widget holds titles and never values.
     values = {title: option for option, title in options.items()}
-    bound = _bind(key, options.get(value), lambda title: on_change(values[title]))
-    st.selectbox(label, list(values), **bound, **extra)
+    index = list(options).index(value) if value in options else None
+    bound = bind(key, options.get(value), lambda title: on_change(values[title]))
+    st.selectbox(label, list(values), index, **bound, **extra)
 
 
 def pick_several(
@@ -38,32 +41,45 @@ def pick_several(
     **extra: Any,
 ) -> None:
     """Draw a list from which any number of `options` can be chosen."""
-    bound = _bind(key, list(value), lambda chosen: on_change(tuple(chosen)))
-    st.multiselect(label, options, **bound, **extra)
+    bound = bind(key, list(value), lambda chosen: on_change(tuple(chosen)))
+    st.multiselect(label, options, value, **bound, **extra)
 
 
 def number(
     label: str, value: float | None, on_change: Callable[[Any], object], *, key: str, **extra: Any
 ) -> None:
     """Draw a number field. Give a `placeholder` to let it be empty, which means None."""
-    bound = _bind(key, value, on_change)
-    if "placeholder" in extra:
-        extra["value"] = None
-    st.number_input(label, **bound, **extra)
+    if "placeholder" not in extra:
+        st.number_input(label, value=value, **bind(key, value, on_change), **extra)
+        return
+    # Only a field with no default can be emptied, so this one is told its value instead. That is
+    # repeated until the visitor takes over, since a rerun may overtake any one message.
+    untouched = st.session_state.setdefault(_UNTOUCHED, set())
+
+    def changed(new: float | None) -> None:
+        untouched.discard(key)
+        on_change(new)
+
+    bound = bind(key, value, changed)
+    if bound["key"] not in st.session_state:
+        untouched.add(key)
+    if key in untouched and value is not None:
+        st.session_state[bound["key"]] = value
+    st.number_input(label, value=None, **bound, **extra)
 
 
 def switch(
     label: str, value: bool, on_change: Callable[[bool], object], *, key: str, **extra: Any
 ) -> None:
     """Draw a tick box."""
-    st.checkbox(label, **_bind(key, value, on_change), **extra)
+    st.checkbox(label, value, **bind(key, value, on_change), **extra)
 
 
 def text(
     label: str, value: str, on_change: Callable[[str], object], *, key: str, **extra: Any
 ) -> None:
     """Draw a one-line text field."""
-    st.text_input(label, **_bind(key, value, on_change), **extra)
+    st.text_input(label, value, **bind(key, value, on_change), **extra)
 
 
 def file_picker(
@@ -80,8 +96,20 @@ def file_picker(
     st.file_uploader(label, key=f"{key}-{uses}", on_change=receive, **extra)
 
 
-def _bind(key: str, value: object, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    # Writing an unchanged value would wipe what the visitor is typing at that moment.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+def current_key(key: str, session: Any = st.session_state) -> str:
+    """Return the key of the widget that now stands for the control `key`."""
+    turns = session[_TURNS] if _TURNS in session else {}  # noqa: SIM401
+    return f"{key}-{turns[key]}" if key in turns else key
+
+
+def bind(key: str, value: object, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """Return the `key` and `on_change` of a widget that is given `value` as its default.
+
+    A widget that shows something else is replaced by a new one, never written to. A rerun that is
+    already on its way still carries the old value, which would pass for the visitor's own change.
+    """
+    if st.session_state.get(current_key(key), value) != value:
+        turns = st.session_state.setdefault(_TURNS, {})
+        turns[key] = turns.get(key, 0) + 1
+    name = current_key(key)
+    return {"key": name, "on_change": lambda: on_change(st.session_state[name])}

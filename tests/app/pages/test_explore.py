@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import precigraph as pg
-from dashboard import hold, messages, open_page, settle, state_of, turn_to, upload
+from dashboard import control, hold, messages, open_page, settle, state_of, turn_to, upload
 from precigraph.progress import check_cancelled
 from precigraph.recovery import score_recovery
 from precigraph_app import path_jobs, solving
@@ -35,7 +35,7 @@ def test_the_view_survives_a_change_of_page():
     before = state_of(app).estimate
     turn_to(turn_to(app, "data"), "explore")
     assert state_of(app).estimate is before
-    assert app.selectbox(key="solver").value.startswith("fpn")
+    assert control(app, "solver").value.startswith("fpn")
 
 
 def test_the_cheap_rules_are_marked_unasked():

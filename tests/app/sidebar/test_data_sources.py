@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import precigraph as pg
-from dashboard import hold, messages, open_page, settle, state_of, upload
+from dashboard import control, hold, messages, open_page, settle, state_of, upload
 from driving import free_port
 from precigraph import export
 from precigraph.data.samples import SAMPLES
@@ -21,15 +21,15 @@ def table(seed=0, names="abcde"):
 
 def test_a_sample_comes_with_its_own_defaults():
     app = open_page(**SMALL, model="dtrace")
-    settle(app.selectbox(key="data").select(SAMPLES["personality"].title).run())
+    settle(control(app, "data").select(SAMPLES["personality"].title).run())
     assert state_of(app).settings == sample_settings("personality")
     assert state_of(app).data.fingerprint == pg.load_sample("personality").fingerprint
 
 
 def test_the_simulation_follows_its_fields():
     app = open_page(**SMALL)
-    app.number_input(key="simulation-seed").set_value(3).run()
-    settle(app.selectbox(key="simulation-graph").select("Circle").run())
+    control(app, "simulation-seed").set_value(3).run()
+    settle(control(app, "simulation-graph").select("Circle").run())
     assert state_of(app).data.fingerprint == pg.simulate("circle", 8, 200, 3).fingerprint
 
 
@@ -37,8 +37,8 @@ def test_an_upload_is_analysed_and_can_be_returned_to():
     app = upload(open_page(**SMALL), UPLOAD, "mine.csv", table())
     assert state_of(app).path.data.fingerprint == pg.read(table()).fingerprint
     assert not app.query_params
-    app.selectbox(key="data").select("Simulation with a known truth").run()
-    settle(app.selectbox(key="data").select("Your file: mine.csv").run())
+    control(app, "data").select("Simulation with a known truth").run()
+    settle(control(app, "data").select("Your file: mine.csv").run())
     assert state_of(app).data.names == tuple("abcde")
 
 
@@ -74,26 +74,26 @@ def test_a_saved_analysis_reopens_without_solving_and_can_be_changed(monkeypatch
         upload(app, UPLOAD, "work.precigraph", export.analysis_bytes(path, path[2].lam))
     state = state_of(app)
     assert (state.estimate.precision != path[2].precision).nnz == 0
-    settle(app.selectbox(key="solver").select("fpn · Fast projected Newton-like method").run())
+    settle(control(app, "solver").select("fpn · Fast projected Newton-like method").run())
     assert (state.lam, state.estimate.solver) == (pytest.approx(path[2].lam), "fpn")
     assert state.estimate.objective == pytest.approx(path[2].objective, abs=1e-5)
 
 
 def test_a_preparation_is_applied_and_one_that_fails_is_undone():
     app = hold(open_page(**SMALL), "preparation", True)
-    app.selectbox(key="correlation").select("Kendall, sine-transformed")
+    control(app, "correlation").select("Kendall, sine-transformed")
     state = state_of(settle(app.run()))
     assert state.path.data.preparation.correlation == "kendall"
     assert state.data.truth is not None
-    app.selectbox(key="transform").select("Log-returns")
+    control(app, "transform").select("Log-returns")
     assert "Nothing was changed" in messages(app.run())
-    assert app.selectbox(key="transform").value == "None"
+    assert control(app, "transform").value == "None"
 
 
 def test_a_sample_that_cannot_be_fetched_is_explained(monkeypatch, tmp_path):
     monkeypatch.setenv("PRECIGRAPH_CACHE", str(tmp_path))
     monkeypatch.setenv("PRECIGRAPH_CONCEPTS_URL", f"http://127.0.0.1:{free_port()}/concepts.npz")
     app = open_page(**SMALL)
-    settle(app.selectbox(key="data").select(SAMPLES["concepts"].title).run())
+    settle(control(app, "data").select(SAMPLES["concepts"].title).run())
     assert str(tmp_path) in messages(app)
-    assert app.selectbox(key="data").value == "Simulation with a known truth"
+    assert control(app, "data").value == "Simulation with a known truth"

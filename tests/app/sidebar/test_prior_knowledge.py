@@ -1,7 +1,7 @@
 import pytest
 
 import precigraph as pg
-from dashboard import hold, messages, open_page, settle, state_of, upload
+from dashboard import control, hold, messages, open_page, settle, state_of, upload
 
 
 @pytest.fixture
@@ -55,21 +55,21 @@ def test_a_file_of_pairs_is_taken_only_if_every_name_is_known(app):
 
 
 def test_weights_come_from_labels_or_from_a_file(app):
-    app.selectbox(key="weights").select("Within and between labels").run()
-    settle(app.number_input(key="weight-between").set_value(5.0).run())
+    control(app, "weights").select("Within and between labels").run()
+    settle(control(app, "weight-between").set_value(5.0).run())
     assert state_of(app).path.model.weights == pg.LabelWeights(1.0, 5.0)
-    app.selectbox(key="weights").select("From a file").run()
+    control(app, "weights").select("From a file").run()
     upload(app, "File of weights", "weights.csv", b"source,target,weight\nA1,O5,0\n")
     assert state_of(app).path[0].to_networkx().has_edge("A1", "O5")
     assert not state_of(app).settings.public
 
 
 def test_eigenvalue_bounds_narrow_the_solvers_and_must_be_in_order(app):
-    app.selectbox(key="solver").select("quic · Proximal Newton (QUIC)").run()
-    settle(app.number_input(key="beta").set_value(1.5).run())
-    offered = [option.split()[0] for option in app.selectbox(key="solver").options]
+    control(app, "solver").select("quic · Proximal Newton (QUIC)").run()
+    settle(control(app, "beta").set_value(1.5).run())
+    offered = [option.split()[0] for option in control(app, "solver").options]
     assert offered == ["auto", *pg.solvers_for(pg.Glasso(eigenvalue_bounds=(0, 1.5)))]
     assert state_of(app).estimate.solver in offered
-    settle(app.number_input(key="alpha").set_value(2.0).run())
+    settle(control(app, "alpha").set_value(2.0).run())
     assert "α < β" in messages(app)
-    assert app.number_input(key="alpha").value is None
+    assert control(app, "alpha").value is None

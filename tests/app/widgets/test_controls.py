@@ -1,0 +1,25 @@
+from dashboard import control, hold, open_page, settle, state_of
+from precigraph_app.settings import simulated_settings
+
+
+def test_a_widget_that_mounts_late_starts_from_the_current_value():
+    app = open_page(data="chain", p=8, n_lambdas=3, model="mtp2")
+    assert control(app, "n-lambdas").proto.default == 3
+    model = control(app, "model")
+    assert "MTP2" in model.options[model.proto.default]
+
+
+def test_a_rerun_that_carries_old_values_does_not_undo_a_change():
+    app = open_page(data="chain", p=8, n_lambdas=3, model="mtp2")
+    on_its_way = app._tree.get_widget_states()
+    lesson = simulated_settings("circle", p=9, n_lambdas=4)
+    state_of(app).request(lesson)
+    settle(app.run())
+    assert state_of(settle(app._run(on_its_way))).settings == lesson
+
+
+def test_an_optional_number_from_a_link_can_be_emptied():
+    app = hold(open_page(data="chain", p=8, n_lambdas=3, top=5), "preparation", True)
+    assert control(app, "top").value == 5
+    settle(control(app, "top").set_value(None).run())
+    assert state_of(app).data.n_variables == 8
