@@ -112,4 +112,12 @@ def bind(key: str, value: object, on_change: Callable[[Any], object]) -> dict[st
         turns = st.session_state.setdefault(_TURNS, {})
         turns[key] = turns.get(key, 0) + 1
     name = current_key(key)
-    return {"key": name, "on_change": lambda: on_change(st.session_state[name])}
+
+    def changed() -> None:
+        nonlocal value
+        # Streamlit also calls this when a widget that has gone repeats its last value.
+        if st.session_state[name] != value:
+            value = st.session_state[name]
+            on_change(value)
+
+    return {"key": name, "on_change": changed}

@@ -1,5 +1,7 @@
+import pytest
+
 from dashboard import control, hold, open_page, settle, state_of
-from precigraph_app.settings import simulated_settings
+from precigraph_app.settings import sample_settings, simulated_settings
 
 
 def test_a_widget_that_mounts_late_starts_from_the_current_value():
@@ -9,10 +11,12 @@ def test_a_widget_that_mounts_late_starts_from_the_current_value():
     assert "MTP2" in model.options[model.proto.default]
 
 
-def test_a_rerun_that_carries_old_values_does_not_undo_a_change():
+@pytest.mark.parametrize(
+    "lesson", [simulated_settings("circle", p=9, n_lambdas=4), sample_settings("personality")]
+)
+def test_a_rerun_that_carries_old_values_does_not_undo_a_change(lesson):
     app = open_page(data="chain", p=8, n_lambdas=3, model="mtp2")
     on_its_way = app._tree.get_widget_states()
-    lesson = simulated_settings("circle", p=9, n_lambdas=4)
     state_of(app).request(lesson)
     settle(app.run())
     assert state_of(settle(app._run(on_its_way))).settings == lesson
