@@ -112,3 +112,7 @@ def test_a_header_of_price_and_ticker():
     table = read(both.to_csv())
     assert table.names[:2] == ("a Close", "b Close") and table.labels[3] == "Open"
     assert_clean(read(both[["Close"]].to_csv()))
+
+
+def test_group_names_over_the_header_of_a_long_table():
+    assert_clean(read("Details,,Values\n" + LONG.to_csv(index=False)))

@@ -169,7 +169,7 @@ def _is_footer(body: Cells, row: int, numeric: np.ndarray) -> bool:
         return False
     # One word straight under a column of numbers is a fault in the data, and no footnote.
     adjacent = body.lines[row] == body.lines[row - 1] + 1
-    if adjacent and numeric[np.argmax(kinds != EMPTY)] and not re.search("[ :]", opening):
+    if adjacent and numeric[np.argmax(kinds != EMPTY)] and re.fullmatch(r"[\w.<>]+", opening):
         return False
     if not ((kinds == NUMBER) | (kinds == MISSING)).any():
         return True

@@ -75,7 +75,9 @@ def _adjacent(cells: Cells, row: int) -> bool:
 
 
 def _distinct(cells: Cells, row: int, numeric: np.ndarray) -> int:
-    return len({name for name in cells.text(row, numeric) if not _UNIT.fullmatch(name)})
+    # The one column of numbers in a long table cannot tell two rows of names apart.
+    columns = numeric if numeric.sum() > 1 else slice(None)
+    return len({name for name in cells.text(row, columns) if not _UNIT.fullmatch(name)})
 
 
 def _fills(cells: Cells, row: int, numeric: np.ndarray) -> bool:
