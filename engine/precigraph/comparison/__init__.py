@@ -1,0 +1,1 @@
+"""Solvers, models and groups of samples measured against each other."""
