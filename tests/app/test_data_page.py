@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pytest
 
-from dashboard import open_page, settle, state_of
+from dashboard import control, open_page, settle, state_of
 from reading_cases import CLEAN, VALUES, keyed
 
 AMBIGUOUS = "a\tb\n1,234\t567\n890\t2,345\n700\toops\n701\t1,001\n"
@@ -21,7 +21,7 @@ def upload(app, content, name="mine.csv", box="Open your own file"):
 
 
 def override(app, option, title):
-    return settle(app.selectbox(key=f"reading-{option}").select(title).run())
+    return settle(control(app, f"reading-{option}").select(title).run())
 
 
 def press(app, label):
@@ -43,7 +43,7 @@ def test_a_sample_shows_its_size_and_every_view(app):
 
 def test_an_override_changes_the_analysis_and_can_be_taken_back(app):
     upload(app, keyed("gene", "wxyz"))
-    assert app.selectbox(key="reading-orientation").value == "Automatic: Variables in rows"
+    assert control(app, "reading-orientation").value == "Automatic: Variables in rows"
     np.testing.assert_array_equal(app.dataframe[0].value, VALUES.T)
     assert state_of(override(app, "orientation", "Variables in columns")).data.names == tuple("abc")
     assert state_of(press(app, "Back to automatic")).data.names == tuple("wxyz")
@@ -52,7 +52,7 @@ def test_an_override_changes_the_analysis_and_can_be_taken_back(app):
 def test_a_refused_upload_is_settled_in_two_steps_and_changes_nothing_before(app):
     before = state_of(app).settings
     assert "oops" in upload(app, gzip.compress(AMBIGUOUS.encode())).error[0].value
-    settle(app.text_input(key="reading-missing_values").input("oops").run())
+    settle(control(app, "reading-missing_values").input("oops").run())
     assert "decimal" in app.error[0].value and state_of(app).settings is before
     override(app, "decimal", "Point (1,234.5)")
     assert state_of(app).data.table.values[0, 0] == 1234 and not app.error
@@ -71,7 +71,7 @@ def test_a_wrong_override_keeps_the_analysis(app):
 
 def test_a_covariance_asks_for_n(app):
     assert figures(upload(app, "a,b\n2,0.5\n0.5,1\n"))["Effective n"] == "Unknown"
-    settle(app.number_input(key="reading-n_samples").set_value(40).run())
+    settle(control(app, "reading-n_samples").set_value(40).run())
     assert state_of(app).data.n_samples == 40
 
 
