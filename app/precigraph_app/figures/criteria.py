@@ -22,11 +22,13 @@ def criterion_figure(choice: Choice, lam: float | None = None) -> go.Figure:
     _add_points(figure, curve, None, "lines+markers", color=PALETTE[4], size=5)
     if "eligible" in curve:
         barred = curve[~curve["eligible"]]
-        _add_points(figure, barred, "Over 5% isolated", "markers", color=MUTED, size=7)
+        _add_points(figure, barred, "> 5% isolated", "markers", color=MUTED, size=7)
     failed = curve[~curve["converged"].fillna(True)]
     _add_points(figure, failed, "Not converged", "markers", color=NEGATIVE, size=9, symbol="x")
     chosen = curve[curve["chosen"]]
-    _add_points(figure, chosen, "Chosen", "markers", color=PALETTE[1], size=13, symbol="diamond")
+    _add_points(figure, chosen, None, "markers", color=PALETTE[1], size=13, symbol="diamond")
+    for at, score in zip(chosen["lam"], chosen["score"], strict=True):
+        figure.add_annotation(x=np.log10(at), y=score, text="Chosen", showarrow=False, yshift=17)
     if choice.rule == "stars":
         _add_level(figure, curve, choice.settings["beta"], "Limit β")
     elif choice.errors is not None and choice.settings["one_se"]:

@@ -106,7 +106,7 @@ def links_figure(links: pd.DataFrame) -> go.Figure:
         hoverongaps=False,
         xgap=1,
         ygap=1,
-        colorscale=[[0, PALETTE[3]], [0.5, "#e8e8e8"], [1, PALETTE[2]]],
+        colorscale=[[0, PALETTE[3]], [0.5, "#c4c8cc"], [1, PALETTE[2]]],
         colorbar={
             "thickness": 10,
             "tickvals": [-3, -1, 0, 1, 3],

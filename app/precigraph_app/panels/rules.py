@@ -170,6 +170,8 @@ def _outcome(state: State, choice: Choice) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         edges = counted(choice.estimate.n_edges, "edge")
         st.markdown(f"**λ = {choice.lam:.4g}** with {edges}", width="stretch")
+        buttons = st.container(horizontal=True, wrap=False, width="content")
+    with buttons:
         offer_table("Scores", choice.curve, f"{rule}-scores.csv")
         st.button(
             "In use" if in_use else "Use this λ",

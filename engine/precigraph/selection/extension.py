@@ -23,7 +23,7 @@ def extend_path(
     cancel: Event | None = None,
     max_time: float | None = None,
 ) -> SolutionPath:
-    """Continue the grid at its own spacing, with the path's solver and tolerance.
+    """Continue the grid, with the path's solver and tolerance.
 
     The sparse end goes up to λ_max. The dense end gains ten points, or fewer if the edges grow
     fourfold first or the problem has no solution there, which `stop_reason` then says.
@@ -54,7 +54,9 @@ def extend_path(
 
 def _below(path: SolutionPath) -> Array:
     last = path[-1].lam
-    ratio = np.clip(last / path[-2].lam, 0.7, 0.99) if len(path) > 1 else 0.9
+    # A fine grid would creep. But among thousands of genes, one bold step can link them all.
+    finest = 0.9 if path.data.n_variables <= 1000 else 0.99
+    ratio = np.clip(last / path[-2].lam, 0.7, finest) if len(path) > 1 else finest
     return last * ratio ** np.arange(1, _POINTS + 1) if last > 0 else np.empty(0)
 
 
