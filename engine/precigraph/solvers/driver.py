@@ -60,7 +60,8 @@ def solve_point(
         piece = solve_block(problem, lam, solver, budget, start, deadline)
         return Point(lam, piece.precision, piece.certificate, piece.history, (piece,), earlier)
     pieces = []
-    for indices in problem.components(lam):
+    # Small blocks go first, or under a time limit the largest would leave them none.
+    for indices in sorted(problem.components(lam), key=len):
         start = _start(previous, indices, problem.scale)
         piece = solve_block(problem.block(indices), lam, solver, budget, start, deadline)
         pieces.append(replace(piece, indices=indices))
