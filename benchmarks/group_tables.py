@@ -3,7 +3,7 @@
 
 As there: n = 2p samples, not standardised; λ = 0.1 with equal group weights and the diagonal
 penalised; a random half of the true zeros known; a cold start; a tolerance of 1e-5. `adm` is
-stopped after 600 iterations, where the paper allows 2,000. This takes about ten minutes.
+stopped after 600 iterations, where the paper allows 2,000. This takes about five minutes.
 """
 
 import itertools

@@ -14,6 +14,7 @@ from precigraph_app.widgets.chart import chart
 
 _MAX_GROUPS = 200
 _LISTED = 15
+_FIGURE_WIDTH = 480
 
 
 def applies(estimate: Estimate) -> bool:
@@ -45,11 +46,12 @@ def _groups(estimate: Estimate, labels: tuple[str, ...]) -> None:
         f"{drawn} A block's strength is the root mean square of its partial correlations; "
         "a line is blue where their mean is positive and orange where it is negative."
     )
-    left, right = st.columns(2)
-    with left:
+    # Fixed widths let the two wrap on a narrow screen, where their labels would collide.
+    row = st.container(horizontal=True, horizontal_alignment="center")
+    with row.container(width=_FIGURE_WIDTH):
         network = figures.group_network(blocks, labels)
         chart(network, key="group-network", alt="A network of the groups")
-    with right:
+    with row.container(width=_FIGURE_WIDTH):
         matrix = figures.block_matrix(blocks, labels)
         chart(matrix, key="block-strengths", alt="The strength of each block of the matrix")
     with st.expander("Table of blocks"):
