@@ -101,8 +101,14 @@ class DTraceProblem(Problem):
     def check_solvable(self, lam: float) -> None:
         # Without a penalty any ray will do, and one search finds some ray if there is one.
         if lam == 0:
-            self.rays.seed(0)
+            self.rays.seed(0, at_any_cost=True)
         self.rays.check(lam)
+
+    def probe(self, verdict: Certificate, lam: float) -> None:
+        """Before a solve that starts very far from optimal, look for a proof that it is futile."""
+        if isinstance(verdict, Verdict) and len(verdict.violators) > max(self.size, 1000):
+            self.rays.seed(int(verdict.violators[verdict.excess.argmax()] // self.size))
+            self.rays.check(lam)
 
     def certify(self, X: Matrix, lam: float, dual: Any = None) -> Certificate:
         X = X if isinstance(X, sparse.csr_array) else sparse.csr_array(X)

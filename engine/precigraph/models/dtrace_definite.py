@@ -14,6 +14,8 @@ def is_positive_definite(X: sparse.csr_array) -> bool:
     diagonal = X.diagonal()
     if not (diagonal > 0).all():
         return False
+    if X.nnz == len(diagonal):
+        return True
     # X is positive definite if some positive scaling u makes it diagonally dominant. For most
     # estimates a few steps of the power method find one, far sooner than a factorisation.
     sizes, u = abs(X), 1.0 / np.sqrt(diagonal)

@@ -13,6 +13,7 @@ that inequality.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -72,13 +73,14 @@ class Gradient(ABC):
 
 class DenseGradient(Gradient):
     def __init__(self, S: Array) -> None:
-        self.dense = self._S = np.require(S, float, "CW")
+        self.dense = self._S = np.require(S, float, ["C", "W"])
         self.variances = S.diagonal().copy()
 
     @cached_property
     def factor(self) -> Array:
         scale = np.sqrt(self.variances)
-        L, pivots, rank, _ = lapack.dpstrf((self._S / scale / scale[:, None]).T, lower=1)
+        correlations = self._S / scale / scale[:, None]
+        L, pivots, rank, _ = lapack.dpstrf(correlations.T, tol=1e-12, lower=1, overwrite_a=1)
         A = np.empty((len(L), rank))
         A[pivots - 1] = np.tril(L[:, :rank])
         return A * scale[:, None]
@@ -101,7 +103,7 @@ class DenseGradient(Gradient):
 
 class FactorGradient(Gradient):
     def __init__(self, A: Array) -> None:
-        self._A = A = np.require(A, float, "CW")
+        self._A = A = np.require(A, float, ["C", "W"])
         self.variances = np.einsum("ij,ij->i", A, A)
         self._norms = np.sqrt(self.variances)
         # Y⁰ and its candidates, whose values are upper bounds on |h⁰|.
@@ -114,8 +116,11 @@ class FactorGradient(Gradient):
 
     def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
         Y, p = X @ self._A, len(self._A)
-        limit = _CANDIDATES_EACH * p + len(keys)
+        limit = _CANDIDATES_EACH * p + 4 * len(keys)
         suspects, bound = self._from_reference(Y, lam, limit) or self._afresh(Y, lam, limit)
+        if lam < bound < lam + 5 * _SINGLE_ERROR:
+            # Very many pairs tie at λ, and the allowance for rounding would pass for a residual.
+            suspects, bound = self._afresh(Y, lam, limit, double=True)
         values = _entries(Y, self._A, suspects)
         above = np.abs(values) > lam
         peaks = Peaks(suspects[above], values[above], max(bound, lam))
@@ -126,8 +131,10 @@ class FactorGradient(Gradient):
         suspects = self._pass(Y, lam, len(Y) ** 2).keys
         return suspects[np.abs(_entries(Y, self._A, suspects)) > lam]
 
-    def _afresh(self, Y: Array, lam: float, limit: int) -> tuple[Array, float]:
-        candidates = self._pass(Y, _CANDIDATE_LEVEL * lam, limit)
+    def _afresh(
+        self, Y: Array, lam: float, limit: int, double: bool = False
+    ) -> tuple[Array, float]:
+        candidates = self._pass(Y, _CANDIDATE_LEVEL * lam, limit, double=double)
         self._reference, self._rows_rescanned = (Y, candidates), 0
         return candidates.keys[candidates.values > lam], candidates.bound
 
@@ -148,12 +155,14 @@ class FactorGradient(Gradient):
         found = self._pass(Y, lam, limit, rows)
         return np.concatenate([suspects, np.unique(found.keys)]), found.bound
 
-    def _pass(self, Y: Array, level: float, limit: int, rows: Array | None = None) -> Peaks:
+    def _pass(
+        self, Y: Array, level: float, limit: int, rows: Array | None = None, double: bool = False
+    ) -> Peaks:
         """Upper bounds on the |h| above `level`, among all pairs or those that touch `rows`."""
         (p, r), unit = Y.shape, self._norms.max()
         # A dot product of 2r rounded terms errs by under (2r + 2) ε/2 times their summed sizes.
         reach = (2 * r + 4) * unit * float(np.sqrt(np.einsum("ij,ij->i", Y, Y).max()))
-        single = reach * 2.0**-24 < _SINGLE_ERROR
+        single = not double and reach * 2.0**-24 < _SINGLE_ERROR
         dtype, gemm = (np.float32, blas.sgemm) if single else (np.float64, blas.dgemm)
         error = reach * float(np.finfo(dtype).eps)
         right = np.empty((p, 2 * r), dtype)
@@ -167,7 +176,7 @@ class FactorGradient(Gradient):
             left = np.roll(right[band], r, axis=1)
             for first in range(top if rows is None else 0, p, _TILE):
                 tile = gemm(1.0, right[first : first + _TILE].T, left.T, trans_a=1).T
-                cut = dtype(level - error)
+                cut: Any = dtype(level - error)
                 count = _collect(tile, band, first, p, rows is None, cut, keys, sizes, count)
                 if count > limit:
                     kept = np.argpartition(sizes[:count], count - limit // 2)[-(limit // 2) :]

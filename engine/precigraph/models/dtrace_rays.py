@@ -24,6 +24,7 @@ _ROUNDING = 1e-12
 # λ must be this far below a ratio, relatively, for rounding to play no part in the proof.
 _MARGIN = 1e-9
 _FIRST_VARIABLES, _MOST_VARIABLES = 256, 1500
+_SEED_SAMPLES, _MOST_STEPS = 300, 600
 # Solutions whose X_ii S_ii all stay under this give no reason to look for a ray.
 _TAME = 200.0
 
@@ -45,8 +46,10 @@ class Rays:
         self._scale = np.sqrt(gradient.variances)
         self._inflation, self._seeded = _TAME / 4, False
         self._lam, self._effort, self._attempts = math.nan, 0.0, 0
+        self._iterate: sparse.csr_array | None = None
         self.best: Ray | None = None
-        self.duplicates = self._find_duplicates()
+        self._duplicates = self._find_duplicates()
+        self._ratio_of_duplicates = self.ratio
 
     @property
     def ratio(self) -> float:
@@ -65,6 +68,8 @@ class Rays:
         """
         if lam != self._lam:
             self._lam, self._effort, self._attempts = lam, 0.5, 0
+            self._iterate = None
+        earlier, self._iterate = self._iterate, X
         inflation = np.abs(X.diagonal()) * self._gradient.variances
         suspect = effort > 2 * self._effort or inflation.max() > 4 * self._inflation
         # In general position a ray needs rows with more entries than there are samples.
@@ -73,39 +78,55 @@ class Rays:
         if suspect and lam >= self.ratio and self._singular:
             self._effort = max(self._effort, effort)
             self._inflation = max(self._inflation, inflation.max())
-            # Near a ray v vᵀ, the row of its leading variable is a multiple of v.
-            hubs = (inflation / inflation.max()) ** 4
-            importance = np.sqrt(X.power(2) @ np.where(hubs > 0.01, hubs, 0.0)) * self._scale
-            self._search(importance, int(_FIRST_VARIABLES * 1.5**self._attempts), lam, X)
+            # The iterate is a ray plus a bounded part, which a difference of iterates cancels.
+            step = X if earlier is None or self._attempts % 2 == 0 else X - earlier
+            size = int(_FIRST_VARIABLES * 1.5**self._attempts)
+            self._search(self._importance(step), size, lam, step)
             self._attempts += 1
         self.check(lam)
 
-    def seed(self, hub: int) -> None:
+    def seed(self, hub: int, at_any_cost: bool = False) -> None:
         """Search once without an iterate, among the variables that best stand in for `hub`."""
-        if not self._seeded and self._singular:
+        # With many samples this search is dear, and the λ that it rules out are far too small.
+        worthwhile = at_any_cost or (self._data.n_samples or 0) <= _SEED_SAMPLES
+        if worthwhile and not self._seeded and self._singular:
+            self._seeded = True
             unit_rows = self._gradient.factor / self._scale[:, None]
             self._search(_sparse_dependence(unit_rows, hub), _FIRST_VARIABLES, math.inf)
-        self._seeded = True
 
     @property
     def _singular(self) -> bool:
         p, r = self._gradient.factor.shape
-        return r < p
+        return r < p or self._gradient.dense is None
+
+    def _importance(self, X: sparse.csr_array) -> Array:
+        """Near a ray v vᵀ, the row of its leading variable is a multiple of v.
+
+        A ray may also need many variables of like size, so each attempt heeds more rows.
+        """
+        inflation = np.abs(X.diagonal()) * self._gradient.variances
+        hubs = (inflation / (inflation.max() or 1.0)) ** (4.0 / 3**self._attempts)
+        return np.sqrt(X.power(2) @ np.where(hubs > 0.01, hubs, 0.0)) * self._scale
 
     def _search(
         self, importance: Array, size: int, lam: float, X: sparse.csr_array | None = None
     ) -> None:
-        """Look for a ray on the `size` most important variables, aiming to settle λ."""
+        """Look for a ray on up to `size` of the most important variables, aiming to settle λ."""
         A = self._gradient.factor
-        size = max(min(size, _MOST_VARIABLES), A.shape[1] + 64)
-        chosen = np.argsort(-importance, kind="stable")[:size]
-        chosen = np.sort(chosen[importance[chosen] > 0])
-        scale, weight = self._scale[chosen], importance[chosen] / importance.max()
-        basis = linalg.orth(A[chosen] / scale[:, None], rcond=_ROUNDING)
-        if basis.shape[1] < len(chosen):
-            start = None if X is None else X[chosen][:, chosen].toarray()
-            direction = _best_ray(basis, (weight + 1e-3) ** 0.25, scale, start, lam)
-            self._admit(chosen, direction)
+        rank = A.shape[1]
+        ranking = np.argsort(-importance, kind="stable")[: np.count_nonzero(importance)]
+        if len(ranking) == 0:
+            return
+        # A ray on few variables is found exactly among few, and only slowly among many.
+        sizes = (rank + 2, 3 * rank + 3) if 3 * rank < size else ()
+        widest = max(min(size, _MOST_VARIABLES), rank + 64)
+        for count in sorted({min(count, widest, len(ranking)) for count in (*sizes, widest)}):
+            chosen = np.sort(ranking[:count])
+            scale, weight = self._scale[chosen], importance[chosen] / importance.max()
+            basis = linalg.orth(A[chosen] / scale[:, None], rcond=_ROUNDING)
+            if basis.shape[1] < count:
+                start = None if X is None else X[chosen][:, chosen].toarray()
+                self._admit(chosen, _best_ray(basis, (weight + 1e-3) ** 0.25, scale, start, lam))
 
     def _admit(self, variables: Array, D: Array) -> bool:
         """Whether D is a ray. S D = 0 follows from its block on `variables`, as S ⪰ 0."""
@@ -138,12 +159,12 @@ class Rays:
         step = 10.0 ** (math.floor(math.log10(ray.ratio)) - 3)
         bound = max(math.floor(ray.ratio * (1 + 1e-12) / step) * step, lam)
         opening = (
-            f"The D-trace objective is proved unbounded at λ = {lam:.4g}, and at every λ below "
-            f"{bound:.4g}, so there is no minimum"
+            f"The D-trace objective is proved unbounded at λ = {lam:.6g}, and at every λ below "
+            f"{bound:.6g}, so there is no minimum"
         )
-        if len(ray.variables) == 2 and self.duplicates:
-            listed = "; ".join(f"{names[i]} and {names[j]}" for i, j in self.duplicates[:5])
-            more = f"; and {len(self.duplicates) - 5:,} more" if len(self.duplicates) > 5 else ""
+        if lam < self._ratio_of_duplicates:
+            listed = "; ".join(f"{names[i]} and {names[j]}" for i, j in self._duplicates[:5])
+            more = f"; and {len(self._duplicates) - 5:,} more" if len(self._duplicates) > 5 else ""
             return (
                 f"{opening}. The cause is duplicated variables, with a correlation of ±1: "
                 f"{listed}{more}. Keep one of each, or use the graphical lasso."
@@ -184,11 +205,17 @@ def _best_ray(basis: Array, weight: Array, scale: Array, start: Array | None, la
     `basis` spans the range of the correlation matrix. A ray's entries differ by orders of
     magnitude, so the iteration is on Z = D / (w wᵀ), in which they are more alike.
     """
-    U = linalg.qr(basis * weight[:, None], mode="economic")[0]
+    size, rank = basis.shape
+    Q = linalg.qr(basis * weight[:, None])[0]
+    U, N = np.ascontiguousarray(Q[:, :rank]), np.ascontiguousarray(Q[:, rank:])
     units = np.outer(weight / scale, weight / scale)
     units /= units.max()
 
     def project(M: Array) -> Array:
+        """Onto the rays, through whichever is thinner: the null space N or the range U."""
+        if 2 * rank > size:
+            T = matmul(matmul(N, matmul(N.T, matmul(M, N))), N.T)
+            return 0.5 * (T + T.T)
         B = matmul(M, U)
         B -= 0.5 * matmul(U, matmul(U.T, B))
         T = matmul(B, U.T)
@@ -202,7 +229,7 @@ def _best_ray(basis: Array, weight: Array, scale: Array, start: Array | None, la
     threshold *= 0.15 * norm(Z) / norm(threshold)
     multiplier = np.zeros_like(Z)
     best, ratios = lift, [_ratio(lift * units)]
-    for step in range(1, 1001):
+    for step in range(1, _MOST_STEPS + 1):
         check_cancelled()
         D = project(Z - multiplier)
         D += (1.0 - inner(D.diagonal(), units.diagonal())) * lift
@@ -214,7 +241,8 @@ def _best_ray(basis: Array, weight: Array, scale: Array, start: Array | None, la
                 best = D
             ratios.append(max(ratio, ratios[-1]))
             gain = ratios[-1] - ratios[max(len(ratios) - 3, 0)]
-            missing = lam - ratios[-1] if math.isfinite(lam) else 0.0
-            if step >= 60 and (missing < 0 or gain < max(0.1 * missing, 1e-3 * ratios[-1])):
+            # A proof is sharpened a little, as it tells the user which λ to try next.
+            slow = 0.1 * (lam - ratios[-1]) if ratios[-1] < lam < math.inf else 5e-3 * ratios[-1]
+            if step >= 60 and gain <= max(slow, 1e-5 * ratios[-1]):
                 break
     return project(best) * units

@@ -37,8 +37,9 @@ def alternate(
     X = problem.empty_graph() if start is None else start.precision
     if monitor.offer(X):
         return sigma
+    problem.probe(monitor.latest, lam)
     p, unit = problem.size, float(problem.gradient.variances.mean())
-    sigma = sigma or 1.0 / unit
+    sigma = sigma or 0.5 / unit
     omega, Y = X.toarray(), X @ A
     # Holds 𝒮(Y), and then C = Ω/σ + I − Z in its place.
     work = np.zeros((p, p))
@@ -67,7 +68,7 @@ def alternate(
 def _balanced(sigma: float, primal: float, dual: float, checks: int) -> float:
     """A larger σ buys dual feasibility with primal. Changes fade, so that the method converges."""
     most = 1.0 + 1.0 / (1.0 + (checks / 50) ** 2)
-    imbalance = (2.0 * dual + 1e-300) / (primal + 1e-300)
+    imbalance = (1.3 * dual + 1e-300) / (primal + 1e-300)
     return sigma * min(max(imbalance**0.3, 1.0 / most), most)
 
 

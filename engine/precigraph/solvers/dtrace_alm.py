@@ -25,6 +25,7 @@ from precigraph.solvers.monitor import Start
 
 # Q has a unit diagonal, so σ has no units.
 _FIRST_SIGMA, _CARRIED_SIGMA, _LEAST_SIGMA, _MOST_SIGMA = 100.0, 1e3, 1.0, 1e9
+_STRIDE = 30.0
 _NEWTON_STEPS, _CG_STEPS = 40, 2000
 # The forcing term of the Newton equation, and the θ of the paper's stopping rule (S1). Errors in a
 # step reach the next support multiplied by σ: on genes, a forcing term of 0.2 took ten times as
@@ -43,10 +44,14 @@ class AugmentedLagrangian:
     def __init__(
         self, Q: PairOperator, X: Array, sigma: float, interrupted: Callable[[], bool]
     ) -> None:
-        self.Q, self.sigma, self._interrupted = Q, sigma, interrupted
+        self.Q, self._interrupted = Q, interrupted
         self.newton_steps = 0
         self.x = self.w = X / Q.units
         self.Qx = self.Qw = Q(self.x)
+        # The first prox moves x by σ times its residual. Far past the size of x, that wakes pairs
+        # at random, and Newton steps are spent on putting them back.
+        stride = _STRIDE * np.abs(self.x).max() / max(Q.residual(self.x, self.Qx), 1e-30)
+        self.sigma = min(sigma, max(stride, _FIRST_SIGMA))
 
     @property
     def entries(self) -> Array:

@@ -61,10 +61,16 @@ def _minimise_on_support(
 ) -> tuple[AugmentedLagrangian, float]:
     keys, entries = upper_entries(X)
     Q = PairOperator(problem.gradient, keys, 0.0)
-    method = AugmentedLagrangian(Q, entries, first_sigma(None), lambda: bool(check_cancelled()))
+    method = AugmentedLagrangian(Q, entries, first_sigma(None), _never)
     residual = Q.residual(method.x, method.Qx)
     for _ in range(_MAX_ITER):
         if residual <= tol:
             break
         residual = method.iterate(tol)
     return method, residual
+
+
+def _never() -> bool:
+    """A refit has no limit on time, but it can be cancelled."""
+    check_cancelled()
+    return False

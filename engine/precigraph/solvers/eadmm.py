@@ -16,7 +16,7 @@ from precigraph.models.dtrace import DTraceProblem
 from precigraph.solvers.dtrace_admm import alternate
 from precigraph.solvers.monitor import Monitor, Start
 
-MAX_ITER = 20_000
+MAX_ITER = 10_000
 DENSE_ARRAYS = 4
 
 

@@ -10,7 +10,7 @@ from precigraph.models.dtrace import DTraceProblem
 from precigraph.solvers.dtrace_admm import alternate
 from precigraph.solvers.monitor import Monitor, Start
 
-MAX_ITER = 20_000
+MAX_ITER = 10_000
 DENSE_ARRAYS = 4
 
 # Each solve starts from the last Y, so a fixed reduction makes errors shrink with the steps.

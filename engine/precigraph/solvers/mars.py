@@ -9,18 +9,21 @@ there are none. Nothing of size p × p is formed when there are fewer samples th
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from precigraph.errors import TooLargeError
 from precigraph.linalg import Array
+from precigraph.memory import available_bytes
 from precigraph.models.dtrace import DTraceProblem, Verdict
 from precigraph.models.dtrace_pairs import spread, symmetric_matrix, union
 from precigraph.solvers.dtrace_alm import AugmentedLagrangian, first_sigma
 from precigraph.solvers.dtrace_operator import PairOperator
 from precigraph.solvers.monitor import Monitor, Start
 
-MAX_ITER = 100
+MAX_ITER = 50
 DENSE_ARRAYS = 0
 
 # A set that may yet grow is not worth solving beyond this share of the current residual.
 _REDUCTION, _ITERATIONS_A_SET = 0.1, 3
+_BYTES_A_PAIR, _ALWAYS_FITS = 300, 10**6
 
 
 def solve(problem: DTraceProblem, lam: float, start: Start | None, monitor: Monitor) -> float:
@@ -31,7 +34,9 @@ def solve(problem: DTraceProblem, lam: float, start: Start | None, monitor: Moni
     keys = np.empty(0, dtype=np.int64)
     effort = 0.0
     while not monitor.offer(X) and isinstance(verdict := monitor.latest, Verdict):
+        problem.probe(verdict, lam)
         keys = _sieve(keys, verdict, p)
+        _require_room(len(keys), lam)
         entries = spread(verdict.keys, verdict.values, keys)
         open_ = _unsettled(keys, verdict, monitor.tol, p)
         Q = PairOperator(problem.gradient, keys[open_], lam)
@@ -57,6 +62,14 @@ def _sieve(keys: Array, verdict: Verdict, p: int) -> Array:
     if len(joining) > room:
         joining = joining[np.argpartition(verdict.excess, -room)[-room:]]
     return union(keys if len(keys) else verdict.keys, joining)
+
+
+def _require_room(pairs: int, lam: float) -> None:
+    if pairs > _ALWAYS_FITS and _BYTES_A_PAIR * pairs > available_bytes():
+        raise TooLargeError(
+            f"At λ = {lam:.4g} mars has to consider {pairs:,} pairs, which would not fit in "
+            "memory. Use a larger λ, or keep only the most variable genes or columns."
+        )
 
 
 def _unsettled(keys: Array, verdict: Verdict, tol: float, p: int) -> Array:

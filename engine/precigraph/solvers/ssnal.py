@@ -12,7 +12,7 @@ from precigraph.solvers.dtrace_alm import AugmentedLagrangian, first_sigma
 from precigraph.solvers.dtrace_operator import PairOperator
 from precigraph.solvers.monitor import Monitor, Start
 
-MAX_ITER = 100
+MAX_ITER = 50
 # From a far start, nearly every pair can be awake.
 DENSE_ARRAYS = 7
 
@@ -23,6 +23,7 @@ def solve(problem: DTraceProblem, lam: float, start: Start | None, monitor: Moni
     X = problem.empty_graph() if start is None else start.precision
     if monitor.offer(X) or not isinstance(verdict := monitor.latest, Verdict):
         return sigma
+    problem.probe(verdict, lam)
     keys = union(verdict.keys, problem.gradient.exceeding(X, lam))
     Q = PairOperator(problem.gradient, keys, lam)
     method = _AllPairs(Q, spread(verdict.keys, verdict.values, keys), sigma, monitor.expired)
