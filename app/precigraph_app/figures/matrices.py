@@ -14,7 +14,7 @@ from precigraph.data.dataset import Dataset
 from precigraph.linalg import Array
 from precigraph.models.prior_rules import Between
 from precigraph.recovery import as_reference
-from precigraph_app.figures.networks import STATUS_COLOURS
+from precigraph_app.figures.networks import LEGEND_BELOW, STATUS_COLOURS
 from precigraph_app.figures.theme import MUTED, NEGATIVE, POSITIVE, styled
 from precigraph_app.text import plotly_text
 
@@ -67,16 +67,18 @@ def patterns_figure(data: Dataset, patterns: Mapping[str, Pattern]) -> go.Figure
         for status, colour in STATUS_COLOURS.items():
             edges = pattern.edges[pattern.edges["status"] == status]
             i, j = (names.get_indexer(pd.Index(edges[end])) for end in ("source", "target"))
-            figure.add_trace(_cells(i, j, status, colour).update(showlegend=col == 1), 1, col)
+            figure.add_trace(_cells(i, j, status, colour), 1, col)
         axes = {f"{axis}ref": f"{axis}{col if col > 1 else ''}" for axis in "xy"}
         for a, b in product(spans, repeat=2):
             known = Between(a, b) in pattern.zeros or Between(b, a) in pattern.zeros
             look = {"fillcolor": _FAINT if known else _CLEAR, "line": {"color": _FAINT, "width": 1}}
             shapes.append(_box(spans[a], spans[b]) | axes | look | {"layer": "below"})
+    for status, colour in STATUS_COLOURS.items():
+        symbol = "square-open" if status == "missed" else "square"
+        key = {"name": f"{status.capitalize()} edge", "legendgroup": status, "mode": "markers"}
+        figure.add_scatter(x=[None], y=[None], marker={"color": colour, "symbol": symbol}, **key)
     _square(styled(figure, height=_HEIGHT), len(names), {"visible": False})
-    return figure.update_annotations(font_size=15).update_layout(
-        shapes=shapes, legend={"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center"}
-    )
+    return figure.update_annotations(font_size=15).update_layout(shapes=shapes, legend=LEGEND_BELOW)
 
 
 def _cells(i: Array, j: Array, status: str, colour: str) -> go.Scatter:
@@ -88,8 +90,8 @@ def _cells(i: Array, j: Array, status: str, colour: str) -> go.Scatter:
     return go.Scatter(
         x=points[:, 0],
         y=points[:, 1],
-        name=status.capitalize(),
         legendgroup=status,
+        showlegend=False,
         mode="lines",
         line={"color": colour, "width": 1 if hollow else 0},
         fill="toself",

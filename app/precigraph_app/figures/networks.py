@@ -18,6 +18,7 @@ from precigraph_app.text import counted, plotly_text
 MOST_EDGES = 3000
 SIDE_COLOURS = (NEGATIVE, POSITIVE)
 STATUS_COLOURS = {"found": POSITIVE, "false": NEGATIVE, "missed": MUTED}
+LEGEND_BELOW = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center", "itemsizing": "constant"}
 # The explorer's colours for labels, with the last three at a lightness that suits both themes.
 _LABEL_COLOURS = (*PALETTE[:7], "#7a8494", "#b03566", "#846cda")
 _MOST_LISTED_LABELS = 12
@@ -55,7 +56,7 @@ def networks_figure(
     figure.update_annotations(font_size=15)
     styled(figure, height=height)
     return figure.update_layout(
-        legend={"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center", "itemsizing": "constant"},
+        legend=LEGEND_BELOW,
         margin={"l": 0, "r": 0},
         uirevision=data.title,
     )

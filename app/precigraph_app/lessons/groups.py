@@ -41,16 +41,15 @@ class _Study:
     def view(self, stop: int) -> View:
         grouped, single = self.by_group[stop], self.singly[stop]
         empty = set(unlinked_labels(grouped.data))
-        plain, blocks = (
-            f"**{len(linked - empty)}** and **{len(linked & empty)}**"
-            for linked in map(linked_labels, (single, grouped))
-        )
+        plain, blocks = linked_labels(single), linked_labels(grouped)
         finding = (
-            f"In truth {comb(_GROUPS, 2) - len(empty)} pairs of groups interact and {len(empty)} "
-            f"do not. The graphical lasso links {plain} of these, and the group lasso {blocks}. "
-            f"Edge by edge, their F1 scores are **{self.single_f1[stop]:.2f}** and "
-            f"**{self.group_f1[stop]:.2f}**; the graphical lasso's best on its whole path is "
-            f"{self.best_single_f1:.2f}. The price: a block brings all its pairs, false ones too."
+            f"Of the {len(empty)} pairs of groups that do not interact, the graphical lasso links "
+            f"**{len(plain & empty)}** and the group lasso **{len(blocks & empty)}**. Of the "
+            f"{comb(_GROUPS, 2) - len(empty)} that do, they find {len(plain - empty)} and "
+            f"{len(blocks - empty)}. Edge by edge, their F1 scores are "
+            f"**{self.single_f1[stop]:.2f}** and **{self.group_f1[stop]:.2f}** (the graphical "
+            f"lasso's best is {self.best_single_f1:.2f}). The price: a block brings all its pairs, "
+            "false ones too."
         )
         patterns = {
             f"{title}: {point.n_edges:,} edges": Pattern(classify_edges(point))
@@ -78,10 +77,10 @@ LESSON = Lesson(
     name="Groups",
     title="Groups against single edges",
     idea=(
-        "The graphical lasso judges each pair alone, so a weak true link looks just like noise. "
-        "The group lasso judges a whole block of pairs at once: many weak links add up to strong "
-        "evidence, while a block of pure noise stays out entirely. You say which variables belong "
-        "together, and the data says which groups interact."
+        "The graphical lasso judges each pair of variables (a cell below) alone, so a weak true "
+        "link looks just like noise. The group lasso judges a whole block of cells at once: many "
+        "weak links add up to strong evidence, while a block of pure noise stays out. You say "
+        "which variables belong together, and the data says which groups interact."
     ),
     formula=(
         r"\min_{X \succ 0}\; \langle S, X \rangle - \log\det X"

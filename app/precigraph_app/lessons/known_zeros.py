@@ -94,10 +94,10 @@ LESSON = Lesson(
     name="Known zeros",
     title="What known zeros buy",
     idea=(
-        f"These variables fall into {_GROUPS} groups, and most groups do not interact. If you know "
-        "that beforehand, you can forbid those links. Noise can then no longer put false edges "
-        "there, so λ can be smaller and more of the weak true edges get in. The price is trust: a "
-        "true edge that you forbid can never be found."
+        f"Each cell below is a pair of variables. They fall into {_GROUPS} groups, most of which "
+        "do not interact. If you know that, you can forbid those links. Noise then cannot put "
+        "false edges there, so λ can be smaller and more weak true edges get in. The price is "
+        "trust: a true edge that you forbid can never be found."
     ),
     formula=(
         r"\begin{gathered} \min_{X \succ 0}\; \langle S, X \rangle - \log\det X"

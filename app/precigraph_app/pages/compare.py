@@ -11,7 +11,6 @@ from precigraph_app.panels import coefficients, heading, race, side_by_side, sta
 from precigraph_app.state import State
 from precigraph_app.text import counted
 from precigraph_app.widgets.boundary import boundary
-from precigraph_app.widgets.progress import finished_path
 from precigraph_app.widgets.slider import slide
 
 # Title: what draws the tab, and the slots of its jobs.
@@ -32,20 +31,25 @@ class _Open:
 
 
 def render(state: State) -> None:
-    """Draw the page, once the path is solved."""
-    st.markdown(heading.title(state))
-    with st.container():
-        path = finished_path(state)
-        estimate = state.estimate
-        if path is None or estimate is None:
-            return
-        slide(
-            "Penalty λ",
-            [f"{point.lam:.4g} · {counted(point.n_edges, 'edge')}" for point in path],
-            path.estimates.index(estimate),
-            lambda index: state.go_to(path[index].lam),
-            key="compare-lambda",
-        )
+    """Draw the page, once the path is solved, and with it any λ that a link asked for."""
+    heading.render(state)
+    solving = state.solve().running
+    path, estimate, exact = state.path, state.estimate, state.jobs.get("exact")
+    if solving or path is None or estimate is None:
+        heading.nothing_yet(state)
+        return
+    slide(
+        "Penalty λ",
+        [f"{point.lam:.4g} · {counted(point.n_edges, 'edge')}" for point in path],
+        path.estimates.index(estimate),
+        lambda index: state.go_to(path[index].lam),
+        key="compare-lambda",
+    )
+    if exact is None:
+        _tabs(state, path, estimate)
+
+
+def _tabs(state: State, path: SolutionPath, estimate: Estimate) -> None:
     last = state.memo(_Open, keep=True)
     last.tab = st.session_state.setdefault(_TABS_KEY, last.tab)
     tabs = dict(zip(_TABS, st.tabs(list(_TABS), key=_TABS_KEY, on_change="rerun"), strict=True))

@@ -66,7 +66,9 @@ def render(state: State, path: SolutionPath, estimate: Estimate) -> None:
             st.info("At this λ the graph is empty, which needs no solver. Slide λ to the right.")
             return
         if finished:
-            with st.container(horizontal=True, vertical_alignment="center", key="finding"):
+            with st.container(
+                horizontal=True, vertical_alignment="center", wrap=False, key="finding"
+            ):
                 st.markdown(_verdict(result), width="stretch")
                 again = partial(setattr, rules, "heat", uuid4().hex)
                 st.button("Race again", icon=":material/replay:", on_click=again)
@@ -135,11 +137,11 @@ def _standings(result: Race) -> None:
     number = st.column_config.NumberColumn
     columns: dict[str, Any] = {
         "solver": "Solver",
-        "method": "Method",
         "outcome": "Outcome",
         "seconds": number("Seconds", format="%.3f"),
         "iterations": "Iterations",
         "residual": number("Residual", format="%.1e"),
         "edges": "Edges",
+        "method": st.column_config.TextColumn("Method", width=260),
     }
     st.dataframe(table[list(columns)], hide_index=True, column_config=columns)
