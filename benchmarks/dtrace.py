@@ -1,7 +1,8 @@
 """The four D-trace solvers on Model 1 of the MARS paper, and its paths on the prostate data.
 
 Model 1 is the `band` generator with n = 50, standardised, and λ from 0.99 to 0.5 in steps of 0.01.
-A time is that of a whole `fit_path`, certificates included and compilation left out. The unit at
+A time is that of a whole `fit_path`, certificates included and compilation left out: the fastest of
+ten runs for the two Newton methods, and a single run for the far slower ADMMs. The unit at
 p = 5000 is one dense p × n × p product in double precision, written into memory that is already
 there; the fastest of several is taken, which is the strictest reading.
 
@@ -31,7 +32,7 @@ def run(report: Report) -> None:
 
 def _model_1(p: int, solver: str) -> Timed[pg.SolutionPath]:
     data = pg.simulate("band", p=p, n=50)
-    repeats = 1 if solver.endswith("admm") else 5
+    repeats = 1 if solver.endswith("admm") else 10
     return timed(lambda: pg.fit_path(data, pg.DTrace(), MODEL_1_GRID, solver), repeats)
 
 

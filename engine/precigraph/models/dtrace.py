@@ -115,11 +115,10 @@ class DTraceProblem(Problem):
         if not np.isfinite(X.data).all():
             return INVALID
         keys, x = upper_entries(X)
-        if on_diagonal(keys, self.size).sum() < self.size:
+        if (diagonal := on_diagonal(keys, self.size)).sum() < self.size:
             whole = union(keys, self._diagonal_keys)
-            keys, x = whole, spread(keys, x, whole)
+            keys, x, diagonal = whole, spread(keys, x, whole), on_diagonal(whole, self.size)
         h, peaks = self.gradient.survey(X, keys, lam)
-        diagonal = on_diagonal(keys, self.size)
         errors = subgradient_sizes(x, h, lam * ~diagonal)
         outside = ~contained(peaks.keys, keys)
         excess = np.abs(peaks.values[outside]) - lam

@@ -101,6 +101,18 @@ class DenseGradient(Gradient):
         return h
 
 
+@dataclass(frozen=True, eq=False)
+class _Image:
+    """Y = X A and h on some keys, with the arrays that they were computed from."""
+
+    source: tuple[Array, ...]
+    Y: Array
+    h: Array
+
+    def is_of(self, X: sparse.csr_array, keys: Array) -> bool:
+        return all(map(np.array_equal, self.source, (X.indptr, X.indices, X.data, keys)))
+
+
 class FactorGradient(Gradient):
     def __init__(self, A: Array) -> None:
         self._A = A = np.require(A, float, ["C", "W"])
@@ -109,22 +121,28 @@ class FactorGradient(Gradient):
         # Y⁰ and its candidates, whose values are upper bounds on |h⁰|.
         self._reference: tuple[Array, Peaks] | None = None
         self._rows_rescanned = 0
+        self._image: _Image | None = None
 
     @property
     def factor(self) -> Array:
         return self._A
 
     def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
-        Y, p = X @ self._A, len(self._A)
-        limit = _CANDIDATES_EACH * p + 4 * len(keys)
+        # Each point of a path is looked at again, for the next λ.
+        if (image := self._image) is None or not image.is_of(X, keys):
+            Y = X @ self._A
+            h = _entries(Y, self._A, keys) - on_diagonal(keys, len(Y))
+            image = self._image = _Image(
+                (X.indptr.copy(), X.indices.copy(), X.data.copy(), keys), Y, h
+            )
+        Y, limit = image.Y, _CANDIDATES_EACH * len(self._A) + 4 * len(keys)
         suspects, bound = self._from_reference(Y, lam, limit) or self._afresh(Y, lam, limit)
         if lam < bound < lam + 5 * _SINGLE_ERROR:
             # Very many pairs tie at λ, and the allowance for rounding would pass for a residual.
             suspects, bound = self._afresh(Y, lam, limit, double=True)
         values = _entries(Y, self._A, suspects)
         above = np.abs(values) > lam
-        peaks = Peaks(suspects[above], values[above], max(bound, lam))
-        return _entries(Y, self._A, keys) - on_diagonal(keys, p), peaks
+        return image.h, Peaks(suspects[above], values[above], max(bound, lam))
 
     def exceeding(self, X: sparse.csr_array, lam: float) -> Array:
         Y = X @ self._A
@@ -143,7 +161,7 @@ class FactorGradient(Gradient):
         if self._reference is None:
             return None
         origin, candidates = self._reference
-        drift = _distances(Y, origin)
+        drift = np.zeros(len(Y)) if Y is origin else _distances(Y, origin)
         moved = ~(drift * self._norms.max() <= lam - candidates.bound)
         rows = np.flatnonzero(moved)
         self._rows_rescanned += len(rows)
