@@ -145,4 +145,4 @@ def _every_choice(report: Report) -> None:
         report.note(f"Fault: {outcome}")
     report.target("Choices with neither picture nor explanation", len(failed), at_most=0)
     slowest = max(outcome.stop_seconds or 0.0 for outcome in outcomes)
-    report.target("Slowest Stop, in seconds", slowest, at_most=1.5)
+    report.target("Slowest Stop, in seconds", slowest, at_most=1)

@@ -14,9 +14,10 @@ from statistics import median
 from typing import Any
 
 from benchmarks.harness import Missing, Report
-from precigraph.data.samples import SAMPLES
+from precigraph_app.jobs import Task
 from precigraph_app.launch import streamlit_options
-from precigraph_app.settings import OPENING_SAMPLE
+from precigraph_app.settings import sample_settings
+from precigraph_app.solving import load_data, opening_point, solve_path
 from tests.support import driving
 
 _EMPTY_PAGE = """
@@ -30,18 +31,22 @@ script.write_text({_EMPTY_PAGE!r})
 address = {{"server.address": "127.0.0.1", "server.port": int(sys.argv[1])}}
 st.App(script).run(config={streamlit_options()!r} | address)
 """
-# The opening point is the one nearest to the sample's opening λ, so within half a step of it.
-_OPENING_NETWORK = """(opening) => {
-    const root = document.querySelector('[data-testid="explorer"][data-painted]');
-    return root && Number(root.dataset.lambda) < 1.05 * opening;
+_SHOWS_AT_MOST = """(lam) => {
+    const inside = [...document.querySelectorAll('.st-key-explorer *')];
+    const root = inside.find((each) => each.shadowRoot)?.shadowRoot.querySelector('[data-painted]');
+    return root && Number(root.dataset.lambda) <= lam * (1 + 1e-9);
 }"""
 
 
 def run(report: Report) -> None:
     if driving.find_chromium() is None:
         raise Missing(driving.HOW_TO_GET_CHROMIUM)
+    settings = sample_settings()
+    lam = opening_point(settings, solve_path(settings, load_data(settings), Task())).lam
     with driving.chromium() as browser:
-        runs = [(_empty(browser), *_dashboard(browser)) for _ in range(1 if report.quick else 6)]
+        runs = [
+            (_empty(browser), *_dashboard(browser, lam)) for _ in range(1 if report.quick else 6)
+        ]
     empty, first, opening, idle = map(median, zip(*(runs[1:] or runs), strict=True))
     report.table(
         "Seconds from launch (median)",
@@ -65,14 +70,14 @@ def _empty(browser: Any) -> float:
             return time.perf_counter() - began
 
 
-def _dashboard(browser: Any) -> tuple[float, float, float]:
+def _dashboard(browser: Any, opening_lambda: float) -> tuple[float, float, float]:
     with driving.visitor(browser) as (page, _):
         began = time.perf_counter()
         with driving.serve() as server:
             page.goto(server.url, wait_until="commit")
-            page.wait_for_function(_OPENING_NETWORK, arg=float("inf"))
+            page.wait_for_function(_SHOWS_AT_MOST, arg=1.0)
             first = time.perf_counter() - began
-            page.wait_for_function(_OPENING_NETWORK, arg=SAMPLES[OPENING_SAMPLE].opening_lambda)
+            page.wait_for_function(_SHOWS_AT_MOST, arg=opening_lambda)
             opening = time.perf_counter() - began
             driving.settle(page)
             return first, opening, time.perf_counter() - began - driving.QUIET_MS / 1000

@@ -20,6 +20,7 @@ from precigraph_app.text import markdown_text
 from precigraph_app.widgets.boundary import boundary
 
 _ASSETS = Path(__file__).with_name("assets")
+_QUICK_SECONDS = 0.5
 _SIDEBAR = (
     data_section,
     preparation_section,
@@ -45,9 +46,8 @@ def draw() -> None:
     _held_while_connected(state.jobs)
     # One container holds whatever comes and goes, so that the page under it keeps its place.
     messages = st.container(key="room-for-notices")
-    with messages, st.spinner("Preparing the data…"):
-        state.settle()
-        open_upload(state)
+    with messages:
+        _take_in_changes(state)
     with st.sidebar:
         for section in _SIDEBAR:
             with boundary():
@@ -67,6 +67,18 @@ def prepare_opening_view() -> None:
     loading.wait()
     if loading.result is not None:
         path_job(jobs, settings, loading.result)
+
+
+def _take_in_changes(state: State) -> None:
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row, st.spinner("Preparing the data…"):
+        open_upload(state)
+        stop = st.empty()
+        new_data = state.started and not state.wanted.same_data(state.settings)
+        if new_data and not data_job(state.jobs, state.wanted).wait(_QUICK_SECONDS):
+            stop.button("Stop", key="stop-data", on_click=state.request, args=(state.settings,))
+        state.settle()
+        stop.empty()
 
 
 def _went_back_or_forward() -> bool:

@@ -62,10 +62,11 @@ def path_job(jobs: Jobs, settings: Settings, data: Dataset) -> Job[Solved]:
 def _quick_choices(path: SolutionPath) -> dict[str, "Choice"]:
     from precigraph.selection import RULES, choose
 
+    # A mark has no room for a caveat. Where a rule has no meaning, has to pass over unconverged
+    # points or settles for no edges, it is left to the Choose λ page, which explains.
     choices = {}
     for name, rule in RULES.items():
-        # A rule that has no meaning here goes unmarked. The Choose λ page says why.
         with suppress(InputError):
-            if not rule.resamples:
+            if not rule.resamples and all(point.converged for point in path):
                 choices[name] = choose(path, name)
-    return choices
+    return {name: choice for name, choice in choices.items() if choice.estimate.n_edges}

@@ -115,7 +115,6 @@ class State:
 
     def apply(self, settings: Settings, lam: float | None = None) -> None:
         """Put `settings` in force now, or raise `InputError` and change nothing."""
-        self._pending = None
         self._enforce(settings, lam, request=None)
 
     def open_file(
@@ -135,11 +134,14 @@ class State:
             raise
 
     def _enforce(self, settings: Settings, lam: float | None, request: object) -> None:
-        same_data = self.started and settings.same_data(self.settings)
-        data = self.data if same_data else self._prepared(settings)
+        if self.started and settings.same_data(self.settings):
+            self.jobs.drop("data")
+            data = self.data
+        else:
+            data = self._prepared(settings)
         model = build_model(settings.model, data)
         # While the data was being prepared, a later run may have asked for something else.
-        if self._pending is not request:
+        if request is not None and self._pending is not request:
             return
         if settings.solver not in solver_choices(model):
             settings = replace(settings, solver="auto")
@@ -158,9 +160,11 @@ class State:
 
     def _prepared(self, settings: Settings) -> Dataset:
         job = data_job(self.jobs, settings)
-        job.restart()
         job.wait()
         if not job.done:
+            # Asking again should try again: a download may work the second time.
+            if self.jobs.get("data") is job:
+                self.jobs.drop("data")
             raise InputError(job.error or "Preparing the data was interrupted.")
         return cast(Dataset, job.result)
 

@@ -33,6 +33,8 @@ def download(page, label):
 
 def test_it_opens_on_the_stocks_and_the_slider_moves_the_tables(visit):
     page, stocks = visit(), pg.load_sample("stocks")
+    assert page.get_by_test_id("explorer").get_attribute("data-points") == "30"
+    assert not urlsplit(page.url).query, "A setting changed with no click"
     box = page.get_by_test_id("explorer").bounding_box()
     assert box["y"] + box["height"] <= 900
     check_against_engine(page, stocks, pg.Glasso())
@@ -48,13 +50,14 @@ def test_forbidding_an_edge_of_the_sorted_table_and_going_back(visit):
     page, data = visit(data="personality", n_lambdas=5, lam=0.2), pg.load_sample("personality")
     edges = pg.fit(data, pg.Glasso(), 0.2).edges()
     first = tuple(edges.loc[edges["partial_correlation"].idxmin(), ["source", "target"]])
-    # The table is a canvas, so its cells are found by position.
+    # The table is a canvas, so its five columns, of much the same width, are found by position.
     grid = page.get_by_role("region", name="Edges", exact=True)
     grid.scroll_into_view_if_needed()
-    width = grid.bounding_box()["width"]
-    grid.click(position={"x": 0.42 * width, "y": 15}, delay=50)
-    page.wait_for_timeout(300)
-    grid.click(position={"x": width - 60, "y": 50}, delay=50)
+    top_left, width = grid.get_by_test_id("glide-cell-0-0"), grid.bounding_box()["width"]
+    expect(top_left).to_have_text(edges["source"][0])
+    grid.click(position={"x": 0.45 * width, "y": 15}, delay=50)
+    expect(top_left).to_have_text(first[0])
+    grid.click(position={"x": 0.91 * width, "y": 50}, delay=50)
     page.wait_for_url("**zeros=*")
     assert json.loads(parse_qs(urlsplit(page.url).query)["zeros"][0]) == [list(first)]
     settle(page)

@@ -26,6 +26,7 @@ def styled(
         paper_bgcolor=_CLEAR,
         plot_bgcolor=_CLEAR,
         colorway=PALETTE,
+        modebar={"bgcolor": _CLEAR, "color": MUTED, "activecolor": POSITIVE},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR},
     )
     figure.update_xaxes(gridcolor=_GRID, zerolinecolor=_GRID, automargin=True)
@@ -40,6 +41,10 @@ def styled(
 def lambda_axis(figure: go.Figure) -> go.Figure:
     """Make the x axis a log scale of λ that runs from sparse to dense, like the slider."""
     figure.update_xaxes(
-        type="log", autorange="reversed", title_text="Penalty λ", minorloglabels="complete"
+        type="log",
+        autorange="reversed",
+        title_text="Penalty λ",
+        minorloglabels="complete",
+        tickformat=".3~g",
     )
     return figure

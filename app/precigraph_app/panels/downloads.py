@@ -25,7 +25,7 @@ Offer = tuple[str, str, str, Callable[[], str | bytes]]
 def render(state: State, path: SolutionPath, estimate: Estimate, task: str | None) -> None:
     """Draw the download buttons and the methods paragraph, for the λ on show."""
     source = state.data.table.source.rsplit(".", 1)[0]
-    if task in estimate.tasks:
+    if task is not None and task in estimate.tasks:
         st.markdown(f"**The network of {markdown_text(task)} at λ = {estimate.lam:.4g}**")
         _buttons(_of_network(estimate.tasks[task], None, _stem(f"{source} {task}")))
     else:

@@ -32,7 +32,11 @@ _COLUMNS: dict[str, Any] = {
 
 
 def render(state: State, estimate: Estimate, min_frequency: float) -> None:
-    """Draw both tables side by side."""
+    """Draw the edges, and beside them the neighbours if a node is selected."""
+    if state.selected is None:
+        _edges(state, estimate, min_frequency)
+        st.caption("Click a node in the network, or search for one, to list its neighbours.")
+        return
     left, right = st.columns([3, 2], gap="medium")
     with left:
         _edges(state, estimate, min_frequency)
@@ -77,11 +81,7 @@ def _edges(state: State, estimate: Estimate, min_frequency: float) -> None:
     st.dataframe(table, hide_index=True, column_config=columns, key="edges", alt="Edges")
 
 
-def _neighbours(estimate: Estimate, name: str | None) -> None:
-    if name is None:
-        st.markdown("**Neighbours**")
-        st.caption("Click a node in the network, or search for one, to list its neighbours.")
-        return
+def _neighbours(estimate: Estimate, name: str) -> None:
     table = neighbours(estimate, name)
     st.markdown(f"**{markdown_text(name)}** has {counted(len(table), 'neighbour')}.")
     if not table.empty:

@@ -8,15 +8,24 @@ from precigraph_app.settings import FileSource, SavedSource
 from precigraph_app.sidebar.prior import summary
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
-from precigraph_app.widgets.progress import watch
+from precigraph_app.widgets.progress import follow, watch
 
 # Fixed, so that the network does not move when a progress bar comes or goes.
 _HEIGHT = 52
+_STATUS_WIDTH = 360
+# Work that ends this soon is shown at once, with no flash of a progress bar.
+_QUICK_PATH_SECONDS, _QUICK_POINT_SECONDS = 0.15, 0.5
 
 
 def render(state: State) -> None:
     """Name what is shown, beside the progress of the path or of a typed λ."""
     job = state.solve()
+    # Asked once: if the path ends during this run, following it brings about the next.
+    running = not job.wait(_QUICK_PATH_SECONDS)
+    exact = state.solve_chosen()
+    if exact is not None and exact.wait(_QUICK_POINT_SECONDS):
+        state.receive_chosen(exact)
+        exact = None
     with st.container(
         horizontal=True,
         vertical_alignment="center",
@@ -26,15 +35,15 @@ def render(state: State) -> None:
         key="heading",
     ):
         st.markdown(title(state), wrap=False, width="stretch")
-        exact = state.solve_chosen() if job.wait(0.15) or job.result else None
-        if exact is not None and exact.wait(0.5):
-            state.receive_chosen(exact)
-        elif exact is not None:
-            watch(exact, f"Solving λ = {state.chosen_lam:g}", patience=0)
-            if not exact.running:
-                st.rerun()
-        if job.running or job.stopped:
-            watch(job, "Solving the path", patience=0)
+        if exact is not None:
+            with st.container(width=_STATUS_WIDTH):
+                follow(exact, f"Solving λ = {state.chosen_lam:g}")
+        elif running:
+            with st.container(width=_STATUS_WIDTH):
+                follow(job, "Solving the path")
+        elif job.stopped:
+            with st.container(width="content"):
+                watch(job, "Solving the path")
     with st.container(key="room-for-errors"):
         if job.error is not None:
             st.error(markdown_text(job.error), icon=":material/error:")
@@ -47,6 +56,7 @@ def render(state: State) -> None:
 def nothing_yet(state: State) -> None:
     """Fill the place of the explorer while there is no point to show."""
     if state.solve().running:
+        st.caption("The network appears here as soon as its first point is solved.")
         st.skeleton(height=560)
     else:
         st.caption("There is no network to show. Change the data or the model in the sidebar.")

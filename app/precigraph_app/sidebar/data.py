@@ -1,6 +1,7 @@
 """Where the data comes from: a sample, a simulation, a file or a saved analysis."""
 
-from dataclasses import dataclass, replace
+import threading
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -24,7 +25,6 @@ from precigraph_app.text import markdown_text
 from precigraph_app.widgets import controls
 
 _SIMULATION, _OWN = "simulation", "own"
-_SAVED_SUFFIX = ".precigraph"
 _OPTION_TITLES = {
     "degree": "Links a variable",
     "ratio": "Decay with each step",
@@ -42,24 +42,18 @@ class _Inbox:
     """An upload that is yet to be read."""
 
     file: tuple[str, bytes] | None = None
+    reading: threading.Lock = field(default_factory=threading.Lock)
 
 
 def open_upload(state: State) -> None:
     """Read the file that was just uploaded, if one was. A failure changes nothing."""
     inbox = state.memo(_Inbox, keep=True)
-    if inbox.file is None:
-        return
-    (name, content), inbox.file = inbox.file, None
-    state.notices.clear()
-    state.refused = None
-    with state.attempt():
-        try:
-            if name.lower().endswith(_SAVED_SUFFIX):
-                _open_saved(state, name, content)
-            else:
-                state.open_file(name, content)
-        except InputError as error:
-            state.notify(f"{name} was not opened. " + str(error).removeprefix(f"{name}: "))
+    # A run that starts meanwhile waits here, and so draws the page with the new data.
+    with inbox.reading:
+        file, inbox.file = inbox.file, None
+        if file is not None:
+            with state.attempt():
+                _open(state, *file)
 
 
 def data_section(state: State) -> None:
@@ -83,7 +77,7 @@ def data_section(state: State) -> None:
         lambda *file: setattr(inbox, "file", file),
         key="upload",
         help="A table of samples or a covariance matrix (CSV, text, Excel, Parquet, npy, npz, mat "
-        f"or h5ad), or an analysis that you saved ({_SAVED_SUFFIX}).",
+        "or h5ad), or an analysis that you saved.",
     )
     if state.refused is not None:
         label = f"Say how to read {markdown_text(state.refused.name)}"
@@ -97,12 +91,20 @@ def _switch(state: State, name: str) -> None:
         state.request(simulated_settings() if name == _SIMULATION else sample_settings(name))
 
 
-def _open_saved(state: State, name: str, content: bytes) -> None:
-    from precigraph.export import load
+def _open(state: State, name: str, content: bytes) -> None:
+    from precigraph import export
 
-    source = SavedSource(load(content), name)
-    state.apply(source.settings, source.analysis.lam)
-    state.marks.update(source.marks)
+    state.notices.clear()
+    state.refused = None
+    try:
+        if name.lower().endswith(export.SUFFIX):
+            source = SavedSource(export.load(content), name)
+            state.apply(source.settings, source.analysis.lam)
+            state.marks.update(source.marks)
+        else:
+            state.open_file(name, content)
+    except InputError as error:
+        state.notify(f"{name} was not opened. " + str(error).removeprefix(f"{name}: "))
 
 
 def _simulation(state: State, source: SimulatedSource) -> None:

@@ -9,7 +9,15 @@ def chart(figure: go.Figure, *, key: str, alt: str) -> None:
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
-        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+        "modeBarButtonsToRemove": [
+            "select",
+            "lasso",
+            "autoScale",
+            "zoom",
+            "pan",
+            "zoomIn",
+            "zoomOut",
+        ],
         "toImageButtonOptions": {"format": "svg", "filename": key},
     }
     st.plotly_chart(figure, key=key, alt=alt, config=config)

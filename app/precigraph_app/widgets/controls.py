@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 T = TypeVar("T")
 
@@ -92,6 +93,10 @@ def file_picker(
         if file := st.session_state[f"{key}-{uses}"]:
             st.session_state[f"{key}-uses"] = uses + 1
             on_file(file.name, file.getvalue())
+            # Streamlit would keep its copy of every upload until the visitor leaves.
+            if context := get_script_run_ctx():
+                manager: Any = context.uploaded_file_mgr
+                manager.remove_file(context.session_id, file.file_id)
 
     st.file_uploader(label, key=f"{key}-{uses}", on_change=receive, **extra)
 

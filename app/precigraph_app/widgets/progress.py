@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from precigraph.path import SolutionPath
 from precigraph_app.compilation import compiling
@@ -13,7 +14,7 @@ from precigraph_app.text import markdown_text
 
 T = TypeVar("T")
 
-COMPILING = "Compiling the solvers for this machine. That happens once, and takes up to a minute."
+COMPILING = "Compiling: first use only, up to a minute"
 # Work that ends this soon is shown at once, with no flash of a progress bar.
 _PATIENCE_SECONDS = 0.15
 _POLL_SECONDS = 0.4
@@ -26,13 +27,13 @@ def watch(job: Job[Any], doing: str, *, patience: float = _PATIENCE_SECONDS) -> 
     """
     job.wait(patience)
     if job.running:
-        _follow(job, doing, job.result)
+        follow(job, doing)
         return False
     if job.error is not None:
         st.error(markdown_text(job.error), icon=":material/error:")
     elif job.stopped:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption("Stopped on request.", width="content")
+        with _row(f"stopped-{job.slot}"):
+            st.caption("Stopped on request.", width="content", wrap=False)
             st.button(
                 "Start again",
                 icon=":material/refresh:",
@@ -40,6 +41,11 @@ def watch(job: Job[Any], doing: str, *, patience: float = _PATIENCE_SECONDS) -> 
                 on_click=job.restart,
             )
     return job.done
+
+
+def follow(job: Job[Any], doing: str) -> None:
+    """Draw the progress of `job` with a Stop button, and run the page again on any news."""
+    _follow(job, doing, job.result)
 
 
 def computed(state: State, slot: str, key: Hashable, doing: str, call: Callable[[], T]) -> T | None:
@@ -65,6 +71,10 @@ def _follow(job: Job[Any], doing: str, shown: object) -> None:
         text = (
             f"{doing}: {progress.done} of {progress.total}" if progress.total else progress.message
         )
-    with st.container(horizontal=True, vertical_alignment="center", key=f"working-{job.slot}"):
+    with _row(f"working-{job.slot}"):
         st.progress(share, markdown_text(COMPILING if compiling() else text))
         st.button("Stop", icon=":material/stop:", key=f"stop-{job.slot}", on_click=job.stop)
+
+
+def _row(key: str) -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False, key=key)

@@ -72,6 +72,14 @@ def test_stop_keeps_the_points_so_far_and_ends_the_work(monkeypatch):
     assert len(state_of(app).path) == 6
 
 
+def test_a_wait_for_the_compiler_is_explained(monkeypatch):
+    monkeypatch.setattr(path_jobs, "solve_path", lambda _s, _d, task, _o: task.cancel.wait(180))
+    monkeypatch.setattr("precigraph_app.widgets.progress.compiling", lambda: True)
+    app = open_page(wait=False, **CHAIN, seed=43)
+    state_of(app).jobs.clear()
+    assert "Compiling" in app.get("progress")[0].proto.text
+
+
 def test_a_path_gives_up_when_the_solver_keeps_failing(monkeypatch):
     def one_step(*arguments, **options):
         with pytest.warns(pg.ConvergenceWarning):

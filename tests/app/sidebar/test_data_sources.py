@@ -1,3 +1,6 @@
+import threading
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +10,8 @@ from dashboard import control, hold, messages, open_page, settle, state_of, uplo
 from driving import free_port
 from precigraph import export
 from precigraph.data.samples import SAMPLES
-from precigraph_app import jobs, solving
+from precigraph.progress import check_cancelled
+from precigraph_app import jobs, path_jobs, solving
 from precigraph_app.settings import sample_settings
 
 UPLOAD = "Open your own file"
@@ -88,6 +92,30 @@ def test_a_preparation_is_applied_and_one_that_fails_is_undone():
     control(app, "transform").select("Log-returns")
     assert "Nothing was changed" in messages(app.run())
     assert control(app, "transform").value == "None"
+
+
+def test_withdrawing_a_change_cancels_its_slow_preparation(monkeypatch):
+    state = state_of(open_page(**SMALL))
+    before, cancelled = state.settings, threading.Event()
+
+    def endless(_):
+        try:
+            while not cancelled.wait(0.005):
+                check_cancelled()
+        finally:
+            cancelled.set()
+
+    monkeypatch.setattr(path_jobs, "load_data", endless)
+    state.change(preparation=before.preparation.updated(clip=2.5))
+    waiting = threading.Thread(target=state.settle, daemon=True)
+    waiting.start()
+    while state.jobs.get("data") is None:
+        time.sleep(0.005)
+    state.request(before)
+    state.settle()
+    assert cancelled.wait(30)
+    waiting.join(30)
+    assert (state.settings, state.notices) == (before, [])
 
 
 def test_a_sample_that_cannot_be_fetched_is_explained(monkeypatch, tmp_path):
