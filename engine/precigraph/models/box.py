@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from scipy import sparse
 
-from precigraph.linalg import Array, cholesky, inverse, log_det
+from precigraph.linalg import Array, cholesky, inverse, log_det, mirror_lower
 from precigraph.models.base import INVALID, Block, Certificate, Matrix
 
 
@@ -67,14 +67,17 @@ class BoxProblem(Block):
             return INVALID
         objective = linear - log_det(factor)
         W = inverse(factor, overwrite=True)
-        feasible = np.empty_like(W)
-        gap = np.inf
+        diagonal, gap = W.diagonal().copy(), np.inf
         # Pinning W to its bound on the support makes the gap second order in the residual,
         # but far from the optimum that point need not be positive definite.
         for pinned in (True, False):
-            residual = _residual_and_dual(*box, *entries, W, pinned, feasible)
-            if (factor := cholesky(feasible, overwrite=True)) is not None:
+            # The dual point borrows W's lower triangle, which the upper one then restores.
+            residual = _residual_and_dual(*box, *entries, W, pinned)
+            if (factor := cholesky(W, overwrite=True)) is not None:
                 gap = max(objective - log_det(factor) - self.size, 0.0)
+            mirror_lower(W.T)
+            np.fill_diagonal(W, diagonal)
+            if factor is not None:
                 break
         return Certificate(objective, residual, gap, inverse=W)
 
@@ -122,25 +125,26 @@ def _residual_and_dual(
     values: Array,
     W: Array,
     pinned: bool,
-    feasible: Array,
 ) -> float:
-    """The residual. Also fills the lower triangle of `feasible` with W moved into the box."""
+    """The residual. Also moves the lower triangle of W into the box."""
     residual = 0.0
     for i in range(len(S)):
-        w, s, row, out = weights[min(i, len(weights) - 1)], S[i], W[i], feasible[i]
-        for j in range(i):
-            bound = lam * w[j]
-            out[j] = max(row[j], s[j] - bound)
-            if not nonpositive:
-                out[j] = min(out[j], s[j] + bound)
-            residual = max(residual, abs(out[j] - row[j]))
+        w, s, row = weights[min(i, len(weights) - 1)], S[i], W[i]
         for entry in range(indptr[i], indptr[i + 1]):
             j, x = indices[entry], values[entry]
             if j < i and x != 0.0:
                 target = s[j] + np.sign(x) * lam * w[j]
                 residual = max(residual, abs(target - row[j]))
                 if pinned:
-                    out[j] = target
-        out[i] = s[i] + lam * diagonal_weights[i]
-        residual = max(residual, abs(out[i] - row[i]))
+                    row[j] = target
+        for j in range(i):
+            bound = lam * w[j]
+            inside = max(row[j], s[j] - bound)
+            if not nonpositive:
+                inside = min(inside, s[j] + bound)
+            residual = max(residual, abs(inside - row[j]))
+            row[j] = inside
+        target = s[i] + lam * diagonal_weights[i]
+        residual = max(residual, abs(target - row[i]))
+        row[i] = target
     return residual

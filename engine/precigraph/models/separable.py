@@ -87,9 +87,14 @@ class SeparableBox(Separable):
         if self.prior.uniform and np.ptp(scale) == 0:
             weights = np.full((1, len(indices)), scale[0] ** -2)
         else:
-            weights = self.prior.block(indices, indices) / np.outer(scale, scale)
+            weights = self.prior.block(indices, indices)
+            weights /= np.outer(scale, scale)
         if (scale != 1).any():
-            S = S / np.outer(scale, scale)
+            if len(indices) == self.size:
+                # The scaled copy takes its place in memory.
+                vars(self).pop("_covariance", None)
+            outer = np.outer(scale, scale)
+            S = np.divide(S, outer, out=outer)
         bounds = self.bounds and (self.bounds[0] * scale[0] ** 2, self.bounds[1] * scale[0] ** 2)
         block = BoxProblem(
             S, weights, self.diagonal_weights[indices] / scale**2, self.nonpositive, bounds
