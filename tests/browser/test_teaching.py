@@ -44,6 +44,7 @@ def test_every_lesson_is_live_and_fits_a_projector(visit, page):
 )
 def test_a_lesson_opens_its_own_network_in_explore(visit, lesson, in_address):
     page = visit("learn", lesson=lesson)
+    expect(finding(page)).to_contain_text("true edges")
     found, false = re.findall(r"finds (\d+) of .*? (\d+) false", finding(page).inner_text())[-1]
     page.get_by_role("button", name="Open in Explore").click()
     expect(page.get_by_test_id("explorer")).to_be_visible()

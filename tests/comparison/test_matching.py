@@ -26,6 +26,11 @@ def test_a_count_between_or_beyond_the_points_is_solved_for(coarse):
     assert with_edges(coarse, 0) is coarse[0]
 
 
+def test_identical_variables_give_their_clique_and_not_the_empty_graph():
+    copies = pg.Dataset.from_samples(DATA.samples[:, [0] * 6 + [1, 2]])
+    assert with_edges(pg.fit_path(copies, pg.Glasso(), [1.1, 0.9]), 2).n_edges >= 5
+
+
 def test_a_path_that_ended_for_a_reason_is_not_extended(coarse):
     assert with_edges(replace(coarse, stop_reason="No minimum."), 400) is coarse[-1]
 

@@ -22,6 +22,7 @@ LEGEND_BELOW = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center", "itemsi
 # The explorer's colours for labels, with the last three at a lightness that suits both themes.
 _LABEL_COLOURS = (*PALETTE[:7], "#7a8494", "#b03566", "#846cda")
 _MOST_LISTED_LABELS = 12
+_MOST_NAMED_NODES = 35
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,23 +128,26 @@ def _edge_trace(strokes: Strokes, data: Dataset, positions: Array, width: float)
 def _node_traces(data: Dataset, positions: Array, placed: Array) -> list[go.Scatter]:
     size = float(np.clip(100 / np.sqrt(len(placed) + 1), 3, 7))
     codes, labels = label_codes(data) if data.labels else (np.zeros(data.n_variables), ("",))
+    named = len(placed) <= _MOST_NAMED_NODES
     few = 1 < len(labels) <= _MOST_LISTED_LABELS
     groups = [placed[codes[placed] == k] for k in range(len(labels))] if few else [placed]
     return [
         go.Scatter(
             x=positions[nodes, 0],
             y=positions[nodes, 1],
-            text=[_node_text(data, node) for node in nodes],
+            text=[plotly_text(data.names[node][:12]) for node in nodes] if named else None,
+            textposition="top center",
+            hovertext=[_node_text(data, node) for node in nodes],
             name=plotly_text(label[:30]),
             legendgroup=f"label {k}",
             showlegend=few,
-            mode="markers",
+            mode="markers+text" if named else "markers",
             marker={
                 "color": _LABEL_COLOURS[k % len(_LABEL_COLOURS)] if few else MUTED,
                 "symbol": "circle" if k < len(_LABEL_COLOURS) else "square",
                 "size": size,
             },
-            hovertemplate="%{text}<extra></extra>",
+            hovertemplate="%{hovertext}<extra></extra>",
         )
         for k, (label, nodes) in enumerate(zip(labels, groups, strict=False))
     ]

@@ -9,7 +9,7 @@ from precigraph.estimate import Estimate
 from precigraph.path import SolutionPath
 from precigraph_app.panels import coefficients, heading, race, side_by_side, starts
 from precigraph_app.state import State
-from precigraph_app.text import counted
+from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.boundary import boundary
 from precigraph_app.widgets.slider import slide
 
@@ -45,6 +45,9 @@ def render(state: State) -> None:
         lambda index: state.go_to(path[index].lam),
         key="compare-lambda",
     )
+    with st.container(key="room-for-remarks"):
+        if path.stop_reason is not None:
+            st.caption(markdown_text(f"The path ends early. {path.stop_reason}"))
     if exact is None:
         _tabs(state, path, estimate)
 

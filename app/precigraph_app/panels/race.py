@@ -63,7 +63,7 @@ def render(state: State, path: SolutionPath, estimate: Estimate) -> None:
         if not result.runs:
             return
         if estimate.n_edges == 0:
-            st.info("At this λ the graph is empty, which needs no solver. Slide λ to the right.")
+            st.info("At this λ the graph is empty, which needs no solver. Choose a smaller λ.")
             return
         if finished:
             with st.container(

@@ -74,7 +74,7 @@ def _controls(state: State) -> tuple[Side, Side] | None:
     if len(sides) < 2:
         st.info(
             "This data does not have two groups of samples, such as healthy and ill. Add sample "
-            "labels on the Data page, or try the Leukemia or Blood cells sample."
+            "labels on the Data page, or try the Blood cells or Personality sample."
         )
         return None
     for column, place in zip(columns, _PLACES, strict=True):
@@ -124,18 +124,18 @@ def _comparison(
 
 def _verdict(both: Overlap, shown: pd.DataFrame) -> str:
     if both.edges.empty:
-        return "Both graphs are empty at this λ. Slide it to the right."
+        return "Both graphs are empty at this λ. Choose a smaller one."
     left, right = (
         f"**{score:.2f}** ({isolated:.0%} of nodes isolated)"
         for score, isolated in zip(shown["modularity"], shown["isolated"], strict=True)
     )
     opposite = both.count("opposite")
     return (
-        f"**{both.shared:,}** in both"
+        f"Edges: **{both.shared:,}** in both"
         + (f" ({opposite:,} with opposite signs)" if opposite else "")
         + f", **{both.count('first only'):,}** only on the left, "
-        f"**{both.count('second only'):,}** only on the right: {both.jaccard:.0%} of all these "
-        f"edges are shared. Modularity is {left} against {right}."
+        f"**{both.count('second only'):,}** only on the right, so {both.jaccard:.0%} are "
+        f"shared. Modularity is {left} against {right}."
     )
 
 
@@ -149,7 +149,8 @@ def _cautions(
     if not both.matched or abs(both.first.n_edges - wanted) > max(1, 0.05 * wanted):
         notes = [
             f"No λ was found that gives both sides the slider's {wanted:,} edges, so these are the "
-            "closest. Edges can enter many at a time, and a path can end early."
+            "closest. The edges of a group, or of identical variables, enter all at once."
+            " A path can also end early."
         ]
         notes += [
             f"{title}: {each.path.stop_reason}"

@@ -69,13 +69,16 @@ def match(
 def with_edges(path: SolutionPath, n_edges: int, max_time: float | None = None) -> Estimate:
     """The estimate nearest to `n_edges` that a few more solves around the path can find.
 
-    Edges that enter together, as a group's do, may leave no λ with that count.
+    Edges that enter together, as those of a group or of identical variables do, may leave no λ
+    with that count.
     """
     if not path:
         raise InputError("This path has no points. Solve it again, and let it finish.")
 
     def nearest() -> Estimate:
-        return min(path, key=lambda each: (not each.converged, abs(each.n_edges - n_edges)))
+        # The empty graph may be nearest in count, but it leaves nothing to compare.
+        points = [each for each in path if each.n_edges or not n_edges] or list(path)
+        return min(points, key=lambda each: (not each.converged, abs(each.n_edges - n_edges)))
 
     walk = None
     for attempt in range(_MOST_SOLVES):
