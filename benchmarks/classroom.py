@@ -75,6 +75,7 @@ def _visit(server: driving.Server, number: int, seconds: float) -> tuple[int, li
     """Be one visitor. Returns the number of changes made, and what went wrong."""
     chance, changes = random.Random(number), 0
     with driving.chromium() as browser, driving.visitor(browser) as (page, faults):
+        page.set_default_timeout(60_000)
         page.goto(server.url)
         driving.settle(page)
         heading, deadline = page.locator(".st-key-heading"), time.monotonic() + seconds

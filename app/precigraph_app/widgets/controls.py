@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.typing import UploadedFile
 
 T = TypeVar("T")
 
-_TURNS, _UNTOUCHED = "control-turns", "untouched-controls"
+_TURNS, _DRAWN, _UNTOUCHED = "control-turns", "control-values", "untouched-controls"
 
 
 def pick(
@@ -90,7 +91,8 @@ def file_picker(
     uses = st.session_state.setdefault(f"{key}-uses", 0)
 
     def receive() -> None:
-        if file := st.session_state[f"{key}-{uses}"]:
+        # A rerun that was on its way can name a file that has been taken and removed already.
+        if isinstance(file := st.session_state[f"{key}-{uses}"], UploadedFile):
             st.session_state[f"{key}-uses"] = uses + 1
             on_file(file.name, file.getvalue())
             # Streamlit would keep its copy of every upload until the visitor leaves.
@@ -113,7 +115,10 @@ def bind(key: str, value: object, on_change: Callable[[Any], object]) -> dict[st
     A widget that shows something else is replaced by a new one, never written to. A rerun that is
     already on its way still carries the old value, which would pass for the visitor's own change.
     """
-    if st.session_state.get(current_key(key), value) != value:
+    # A change of page empties Streamlit's record of a widget, but the browser keeps its value.
+    drawn = st.session_state.setdefault(_DRAWN, {})
+    shown, drawn[key] = st.session_state.get(current_key(key), drawn.get(key, value)), value
+    if shown != value:
         turns = st.session_state.setdefault(_TURNS, {})
         turns[key] = turns.get(key, 0) + 1
     name = current_key(key)
