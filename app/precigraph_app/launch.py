@@ -37,6 +37,7 @@ def launch(port: int | None = None, host: str = "localhost", open_browser: bool 
 
     # The page marks each point that did not converge.
     warnings.simplefilter("ignore", ConvergenceWarning)
+    keep_replies()
     app = st.App(SCRIPT, lifespan=lifespan, on_script_error=_show_failure)
     app.run(config={**streamlit_options(), "server.address": host, "server.port": port})
 
@@ -74,6 +75,19 @@ def choose_port(host: str, port: int | None) -> int:
     )
 
 
+def keep_replies() -> None:
+    """Stop a rerun from discarding the reply that an upload or a download is waiting for.
+
+    Streamlit empties a visitor's queue of messages when a run starts, and the page runs again with
+    each point of a path. An upload that lost its reply would never begin.
+    """
+    from streamlit.runtime import forward_msg_queue
+
+    kept = vars(forward_msg_queue)
+    if "_LIFECYCLE_MSG_TYPES" in kept:
+        kept["_LIFECYCLE_MSG_TYPES"] |= {"file_urls_response", "backend_operation_response"}
+
+
 def _address_for_browser(host: str) -> str:
     if host in ("0.0.0.0", "::"):
         return "localhost"
@@ -90,9 +104,13 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _show_failure(error: Exception) -> bool:
     """Catch what the pages' own boundaries cannot: errors in callbacks and in fragments."""
+    import streamlit as st
+
     from precigraph_app.widgets.boundary import show_failure
 
     show_failure(error)
+    # After a failed callback nothing else is drawn, so there would be no way to run the page again.
+    st.button("Carry on")
     return True
 
 

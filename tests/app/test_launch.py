@@ -3,6 +3,8 @@ import socket
 
 import pytest
 from streamlit import config
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 
 from precigraph.errors import InputError
 from precigraph_app import launch
@@ -47,3 +49,13 @@ def test_an_installed_package_reads_the_settings_inside_it(tmp_path, monkeypatch
     monkeypatch.setattr(launch, "_PACKAGE", package)
     assert launch.config_file().parent == package
     assert launch.streamlit_options() == expected
+
+
+def test_a_rerun_keeps_the_replies_to_uploads_and_downloads():
+    upload, download, queue = ForwardMsg(), ForwardMsg(), ForwardMsgQueue()
+    upload.file_urls_response.response_id = download.backend_operation_response.request_id = "1"
+    queue.enqueue(upload)
+    queue.enqueue(download)
+    launch.keep_replies()
+    queue.clear(retain_lifecycle_msgs=True)
+    assert queue.flush() == [upload, download]
