@@ -171,3 +171,21 @@ def test_the_fingerprint_follows_the_content(X):
     assert pickle.loads(pickle.dumps(data)).fingerprint == from_samples(X).fingerprint
     others = [data, from_samples(X[1:]), data.with_labels(range(6)), from_samples(X, clip=1)]
     assert len({other.fingerprint for other in others}) == 4
+
+
+def test_a_frame_is_put_in_date_order_before_returns_are_taken():
+    rng = np.random.default_rng(0)
+    columns = pd.MultiIndex.from_product([["Close"], list("abc")])
+    prices = pd.DataFrame(rng.lognormal(size=(20, 3)), pd.date_range("2020", periods=20), columns)
+    ordered, shuffled = (
+        pg.Dataset.from_samples(frame, transform="log-returns")
+        for frame in (prices, prices.iloc[rng.permutation(20)])
+    )
+    np.testing.assert_allclose(shuffled.samples, ordered.samples)
+    assert "sorted by date" in shuffled.notes[0] and shuffled.names[0] == "Close a"
+
+
+def test_a_covariance_given_as_samples_is_pointed_out():
+    X = np.random.default_rng(0).normal(size=(5, 5))
+    assert "from_covariance" in pg.Dataset.from_samples(np.cov(X)).notes[0]
+    assert not pg.Dataset.from_samples(X * 1e-12).notes

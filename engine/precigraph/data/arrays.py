@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from precigraph.data.cleaning import subset
 from precigraph.data.table import UNLABELLED, Table, check_size, listing, one_each, unique_names
 from precigraph.errors import InputError
 from precigraph.linalg import Array
@@ -27,6 +29,8 @@ def array_table(
     if names is None:
         named = not isinstance(frame.columns, pd.RangeIndex) or isinstance(X, pd.DataFrame)
         names = frame.columns if named else [f"V{j + 1}" for j in range(p)]
+        if isinstance(names, pd.MultiIndex):
+            names = [" ".join(map(str, levels)).strip() for levels in names]
     names, notes = unique_names(one_each(names, p, "names", "variables") or ())
     index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
     dated = kind == "samples" and isinstance(index, pd.DatetimeIndex) and not index.hasnans
@@ -36,7 +40,12 @@ def array_table(
     values = _numbers(frame, names)
     labels, unmatched = match_labels(labels, names, "variables")
     sample_labels, unmatched_samples = match_labels(sample_labels, index, "samples")
-    return Table(
+    if kind == "samples" and n == p > 2 and _is_symmetric(values):
+        notes.append(
+            "The table is symmetric, and its rows were taken for samples. If it is a covariance or "
+            "correlation matrix, use Dataset.from_covariance."
+        )
+    table = Table(
         values=values,
         names=names,
         sample_names=None if unnamed else tuple(index),
@@ -47,6 +56,11 @@ def array_table(
         n_samples=n_samples,
         notes=(*notes, *unmatched, *unmatched_samples),
     )
+    if dated and not index.is_monotonic_increasing:
+        note = "The samples were sorted by date, from oldest to newest."
+        table = subset(table, rows=index.argsort(kind="stable"))
+        return replace(table, notes=(*table.notes, note))
+    return table
 
 
 def match_labels(
@@ -73,6 +87,11 @@ def match_labels(
         raise InputError(f"No label matches the {of}, whose names are {listing(absent, 5)}.")
     notes = [f"These {of} have no label: {listing(absent)}."] if absent else []
     return tuple(text or UNLABELLED for text in texts), notes
+
+
+def _is_symmetric(values: Array) -> bool:
+    corner = values[:100, :100]
+    return bool(np.allclose(corner, corner.T, atol=0.0))
 
 
 def _as_frame(X: Any) -> pd.DataFrame:

@@ -109,7 +109,7 @@ def test_what_a_long_table_leaves_open_is_refused():
 
 def test_a_header_of_price_and_ticker():
     both = pd.concat({"Close": WIDE, "Open": WIDE + 1}, axis=1, names=["Price"])
-    table = read(both.to_csv())
+    table = read(both.to_csv(), layout="wide")
     assert table.names[:2] == ("a Close", "b Close") and table.labels[3] == "Open"
     assert_clean(read(both[["Close"]].to_csv()))
 

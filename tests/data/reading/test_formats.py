@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -229,3 +230,11 @@ def test_public_files_agree_with_pandas(shared_data, file, shape, kind):
     expected = pd.read_csv(shared_data / file, float_precision="round_trip").iloc[:, -shape[1] :]
     assert (table.values.shape, table.kind) == (shape, kind)
     np.testing.assert_array_equal(table.values, expected)
+
+
+@pytest.mark.parametrize("name", ["prices.xls", "prices.ods"])
+def test_older_and_open_workbooks(name):
+    content = Path(__file__).with_name(name).read_bytes()
+    assert_clean(table := read(content), ("NA", "007", "é"))
+    assert noted(table, "sheet “Prices”") and noted(table, "newest first")
+    assert refusal(content[: len(content) // 2])

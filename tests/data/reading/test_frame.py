@@ -25,6 +25,7 @@ from reading_cases import BODY, CLEAN, VALUES, assert_clean, keyed, noted, read,
         CLEAN + "\nSource: the lab\n",
         "\n".join("," + line for line in CLEAN.split()),
         keyed("id", "wxyz") + "Total,15.25,11.875,1277.75\n",
+        keyed("id", "wxyz") + "__no_feature,900,800,700\n__ambiguous,9,8,7\n",
     ],
 )
 def test_what_surrounds_the_table_is_set_aside(text):
@@ -194,3 +195,25 @@ def test_counts_further_right_are_data_whatever_their_name():
 
 def test_repeated_measurements_of_people_are_not_a_long_table():
     assert_clean(read(keyed("name,visit", ["Al,pre", "Al,post", "Bo,pre", "Bo,post"])))
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers", "is_id"),
+    [
+        ("subject", [107, 103, 112, 101, 109, 104, 111, 102, 108, 110, 105, 106], True),
+        ("Patient no.", [1, 2, 3, 4] * 3, True),
+        ("year", range(1990, 2002), True),
+        ("response", [107, 103, 112, 101, 109, 104, 111, 102, 108, 110, 105, 106], False),
+        ("patient", [0, 2, 0, 0, 1, 0, 5, 0, 0, 1, 0, 0], False),
+    ],
+)
+def test_an_id_after_the_measurements(name, numbers, is_id):
+    rows = (f"{row},{number}\n" for row, number in zip(BODY.split() * 3, numbers, strict=True))
+    table = read(f"a,b,c,{name}\n" + "".join(rows))
+    assert (name not in table.names) == is_id == noted(table, name)
+
+
+def test_a_second_table_under_its_own_title_is_not_joined_to_the_first():
+    text = f"{keyed('id', 'wxyz')}\nAnnual figures\n{keyed('id', 'stuv')}\nSource: the lab\n"
+    assert "skip_footer to 7" in refusal(text)
+    assert_clean(read(text, skip_footer=7))

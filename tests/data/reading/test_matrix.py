@@ -53,3 +53,23 @@ def test_square_samples_stay_samples():
 def test_a_faulty_matrix_is_not_taken_for_samples(old, new, cause):
     with pytest.raises(pg.InputError, match=cause):
         pg.read(S.to_csv().replace(old, new).encode())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Variable,1,2,3\n1. Fear,1,,\n2. Gloom,.5,1,\n3. Calm,-.3,-.4,1\n",
+        "Measure,M,SD,1,2\n1. Fear,3.2,1.1,—,\n2. Gloom,2.2,.9,.5**,—\n3. Calm,4,1,-.3,-.4*\n",
+        "Table 1\n,M,1.,2.,3.\n1. Fear,3,(.8),.5**,-.3\n2. Gloom,2,,(.9),-.4\n3. Calm,4,,,(.7)\n",
+    ],
+)
+def test_a_correlation_table_as_journals_print_it(text):
+    data = pg.read(text.encode(), n_samples=50)
+    assert data.names == ("Fear", "Gloom", "Calm")
+    np.testing.assert_allclose(data.covariance(), [[1, 0.5, -0.3], [0.5, 1, -0.4], [-0.3, -0.4, 1]])
+
+
+def test_a_printed_diagonal_that_could_be_variances_or_reliabilities():
+    text = "Variable,1,2,3\n1. Fear,.8,,\n2. Gloom,.5,.9,\n3. Calm,-.3,-.4,.7\n"
+    assert "reliability" in refusal(text)
+    assert read(text, kind="covariance").values.diagonal().tolist() == [0.8, 0.9, 0.7]

@@ -13,6 +13,8 @@ from precigraph.data.reading.long import LongColumns, find_long, widen
 from precigraph.data.reading.matrix import as_matrix
 from precigraph.data.reading.options import NeedsOption, ReadOptions
 from precigraph.data.reading.orientation import why_rows
+from precigraph.data.reading.printed import plain_matrix
+from precigraph.data.reading.quotes import one_field
 from precigraph.data.reading.roles import (
     LABEL,
     Roles,
@@ -43,6 +45,7 @@ class _Side:
 
 
 def assemble(frame: Frame, options: ReadOptions, found: Findings) -> Table:
+    frame, options = one_field(plain_matrix(frame, options, found), options, found)
     roles = assign_roles(frame, options, found)
     long = find_long(frame, roles, options, found)
     found.used["layout"] = "long" if long else "wide"

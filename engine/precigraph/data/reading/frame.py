@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from precigraph.data.table import counted
 from precigraph.errors import InputError
 
 _SUMMARY = re.compile(
-    r"((grand )?totals?|sum|mean|average|median|sd|stdev|std\.? ?dev\.?|summe|gesamt):?", re.I
+    r"((grand )?totals?|sum|mean|average|median|sd|stdev|std\.? ?dev\.?|summe|gesamt):?|"
+    # The reads that HTSeq could give to no gene.
+    r"__(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)",
+    re.I,
 )
 
 
@@ -79,7 +83,13 @@ def find_frame(cells: Cells, unit: str, options: ReadOptions, found: Findings) -
                 f"Set aside {counted(len(rows), unit)} {where}, starting with "
                 f"{_opening(cells, rows[0])}."
             )
-    frame = Frame(header, body.rows(slice(end)), [cells.row(at) for at in full], unit=unit)
+    annotations = [cells.row(at) for at in full]
+    if above and above[-1] not in full and header and len(set(header)) < len(header):
+        # A merged cell over several columns has its text in the first of them.
+        merged = list(accumulate(cells.row(above[-1]), lambda last, text: text or last))
+        if len(set(zip(merged, header, strict=True))) == len(header):
+            annotations.append(merged)
+    frame = Frame(header, body.rows(slice(end)), annotations, unit=unit)
     if top is not None:
         frame = _align(_without_repeats(frame, found), int(cells.lengths[top]), found)
     if not frame.body.height:
@@ -183,6 +193,14 @@ def _without_repeats(frame: Frame, found: Findings) -> Frame:
     body, repeats = frame.body, np.zeros(frame.body.height, bool)
     for at in np.flatnonzero(body.count(NUMBER, 1) == 0):
         repeats[at] = body.row(int(at)) == frame.header
+    for at in np.flatnonzero(repeats[1:]):
+        if not repeats[at] and (body.kind[at] == TEXT).sum() == (body.kind[at] != EMPTY).sum() == 1:
+            raise NeedsOption(
+                f"A second table starts on {frame.place(int(at))}, under {_opening(body, int(at))}."
+                f" To read the first, set skip_footer to "
+                f"{body.height - at + found.used['skip_footer']}. To join them, delete that title.",
+                "skip_footer",
+            )
     if repeats.any():
         found.note(f"Skipped {counted(int(repeats.sum()), 'repeat')} of the header.")
     return replace(frame, body=body.rows(~repeats))

@@ -10,7 +10,9 @@ from precigraph.data.reading.findings import Findings
 from precigraph.data.reading.options import ReadOptions
 
 _UNIT = re.compile(r"[(\[].*[)\]]|units?|")
-CORNER = re.compile(r"#|id|id_ref|names?|samples?|genes?|probes?|subjects?|index|dates?", re.I)
+CORNER = re.compile(
+    r"#|id|id_ref|names?|samples?|genes?|probes?|subjects?|index|dates?|variables?|measures?", re.I
+)
 _DEEPEST_HEADER = 200
 _NUMBERING = re.compile(r"[+-]?\d+")
 

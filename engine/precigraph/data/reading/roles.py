@@ -17,6 +17,10 @@ _ID = re.compile(
     r"probe[ _]?set|entrez|row|case|user)s?[ _.]?(id|no\.?|nr\.?|number|name|code)?",
     re.IGNORECASE,
 )
+# Names that are ids wherever they stand, unlike response, case or cell, which can be measured.
+_WHO = re.compile(
+    r"subject|patient|participant|respondent|sample|.+[ _.](no\.?|nr\.?|number|code)", re.I
+)
 _COUNTER = re.compile(r"no\.?|nr\.?|n|t|obs|observation|time|year|month|week|day|trial", re.I)
 _DATE = re.compile(
     r"(.*[ _.])?(dates?|datum|fecha|datetime|timestamp)|day|time|日期|日付|дата", re.I
@@ -129,6 +133,8 @@ def _keys_among_numbers(frame: Frame, data: np.ndarray, options: ReadOptions) ->
                 keys[at] = _names_rows(frame, at, leading)
             elif leading:
                 keys[at] |= _counts_rows(frame, at)
+            elif len(name) > 2 and _COUNTER.fullmatch(name) and body.height >= 10:
+                keys[at] = (np.diff(body.value[:, at]) == 1).all()
         leading = leading and bool(keys[at] or not data[at])
     return keys
 
@@ -142,11 +148,13 @@ def _names_rows(frame: Frame, column: int, leading: bool) -> bool:
     """A column called id is one. One called cells or gene could be counts, unless it is unique."""
     if re.search(r"(?i)(^|[ _.-])id|(?-i:[a-z]I[Dd])$|permno|unnamed", frame.name(column)):
         return True
-    texts = frame.body.column(column)
-    plural = frame.name(column).lower().endswith("s")
-    if plural or not leading:
-        return bool((np.diff(frame.body.value[:, column]) == 1).all())
-    return len(set(texts)) == len(texts) or _rises(frame.body.value[:, column])
+    name, values = frame.name(column), frame.body.value[:, column]
+    if name.lower().endswith("s") or not (leading or _WHO.fullmatch(name)):
+        return bool((np.diff(values) == 1).all())
+    repeats = np.unique(values, return_counts=True)[1]
+    # With repeated measures, each subject comes back as often as the others.
+    balanced = bool(_WHO.fullmatch(name)) and len(repeats) > 2 and np.ptp(repeats) == 0
+    return bool(repeats.max() == 1 or balanced) or _rises(values)
 
 
 def _rises(values: np.ndarray) -> bool:
