@@ -1,4 +1,6 @@
 import runpy
+import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ import pytest
 
 import precigraph as pg
 from precigraph import export
+from precigraph.data.preparation import Preparation, prepare
 
 
 @pytest.fixture
@@ -64,3 +67,26 @@ def test_a_large_matrix_comes_from_the_saved_analysis(rerun):
     model = pg.Glasso(weights=np.full((120, 120), 2.0))
     text, _ = rerun(pg.fit(pg.simulate("chain", p=120), model, 0.2))
     assert len(text) < 1000
+
+
+def test_a_sample_that_is_subset_by_labels_of_ones_own(rerun):
+    table = pg.load_sample("animals").table
+    table = replace(table, labels=["mine"] * 5 + ["other"] * (len(table.names) - 5))
+    rerun(pg.fit(prepare(table, Preparation(keep_labels=("mine",))), pg.Glasso(), 0.2))
+
+
+def test_nothing_to_be_shared_depends_on_the_authors_folders(rerun, awkward, tmp_path):
+    (project := tmp_path / "private").mkdir()
+    pd.DataFrame(awkward.samples[:, :3], columns=list("abc")).to_csv(project / "data.csv")
+    (project / "labels.csv").write_text("a,x\nb,x\nc,y\n")
+    data = pg.read(project / "data.csv", labels=project / "labels.csv")
+    estimate = pg.fit(data, pg.Glasso(), 0.2)
+    (project / "out").mkdir()
+    (project / "out" / "run.py").write_text(export.script(estimate, folder=project / "out"))
+    pg.save(project / "saved", estimate)
+    with zipfile.ZipFile(project / "saved") as archive:
+        assert "private" not in archive.read("manifest.json").decode()
+    assert data.title == "data.csv" and "private" not in export.methods_text(estimate)
+    moved = project.rename(tmp_path / "moved")
+    assert runpy.run_path(moved / "out" / "run.py")["data"].fingerprint == data.fingerprint
+    rerun(pg.load(moved / "saved").estimate)

@@ -83,8 +83,7 @@ def _setting(name: str, value: Any) -> Any:
     if isinstance(value, list):
         return [item for text in value for item in _items(text)]
     if isinstance(value, Path):
-        # An absolute path lets the exported script run from any folder.
-        return os.path.abspath(os.path.expanduser(value))
+        return os.path.expanduser(value)
     return False if value == "" and name in ("id_column", "label_column") else value
 
 

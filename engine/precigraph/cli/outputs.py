@@ -54,13 +54,13 @@ def check_folder(folder: Path, given: dict[str, Any]) -> None:
 
 def write_folder(folder: Path, results: Results) -> list[str]:
     """Make every file in memory and then write them together. Return their names."""
+    folder = folder.expanduser()
     contents = {
         name: export.csv_bytes(text) if name.endswith(".csv") else text.encode(errors="replace")
-        for name, text in _texts(results).items()
+        for name, text in _texts(results, folder).items()
     }
     contents[export.SAVED_NAME] = export.analysis_bytes(results.path, results.estimate.lam)
     check_cancelled()
-    folder = folder.expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -78,7 +78,7 @@ def left_over(folder: Path, written: list[str]) -> list[str]:
     return sorted(set(ours) - set(written))
 
 
-def _texts(results: Results) -> dict[str, str]:
+def _texts(results: Results, folder: Path) -> dict[str, str]:
     estimate, choice, bootstrap = results.estimate, results.choice, results.bootstrap
     # Without a rule, the estimate was solved by itself and not along the path.
     story = (estimate, None if choice is None else choice.path, choice, bootstrap, results.refit)
@@ -88,7 +88,7 @@ def _texts(results: Results) -> dict[str, str]:
         "network.graphml": export.graphml(estimate, bootstrap, results.refit),
         "network.html": _page(results),
         "methods.txt": export.methods_text(*story),
-        "reproduce.py": export.script(*story),
+        "reproduce.py": export.script(*story, folder=folder),
         "precision.mtx": export.precision_mtx(estimate),
     }
     if estimate.data.n_variables <= MAX_DENSE_VARIABLES:

@@ -1,8 +1,8 @@
 """What a file or an array held, before any preparation."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Table:
     kind: "samples" or "covariance". Only a covariance states `n_samples`.
     origin: "file", "sample", "simulation" or "array". With `source` (the name of the file, sample
         or generator) and `options` (its keyword arguments) it says how to get the table again.
+        A file's table that was reopened from a saved analysis is an "array".
     """
 
     values: NDArray[np.float64]
@@ -68,6 +69,16 @@ class Table:
         if self.dates is not None:
             return f"row {row + 1} ({np.datetime_as_string(self.dates[row], unit='auto')})"
         return f"row {row + 1}"
+
+    def with_paths(self, change: Callable[[str], Any]) -> "Table":
+        """The same table with `change` applied to the path of each file that it was read from."""
+        if self.origin != "file":
+            return self
+        options = {
+            name: change(x) if name in ("labels", "sample_labels") and isinstance(x, str) else x
+            for name, x in self.options.items()
+        }
+        return replace(self, source=change(self.source), options=options)
 
     def __repr__(self) -> str:
         return f"<Table of {self.kind}, {len(self.values):,} × {len(self.names):,}>"

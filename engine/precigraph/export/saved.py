@@ -135,7 +135,8 @@ def _path_of(result: Any) -> tuple[SolutionPath, float | None]:
 
 
 def _write_data(data: Dataset, writer: Writer) -> dict[str, Any]:
-    table = data.table
+    # The file is for sending on, so it does not say where its author keeps things.
+    table = data.table.with_paths(os.path.basename)
     return {
         "table": {
             "values": writer.array(table.values),
@@ -162,6 +163,9 @@ def _read_data(saved: dict[str, Any], reader: Reader) -> Dataset:
         options=dict(stored["options"]),
         **{name: stored[name] for name in _TABLE_TEXT},
     )
+    if table.origin == "file":
+        # The file need not be on this machine, so a script must use the saved values.
+        table = replace(table, origin="array")
     _require(table.kind in ("samples", "covariance"), "the table is of an unknown kind")
     _require(table.dates is None or table.dates.shape == (len(table.values),), "dates are amiss")
     preparation, names = Preparation(**saved["preparation"]), tuple(saved["names"])

@@ -6,8 +6,10 @@ Everything that came from a user enters the script through `repr`, never in a co
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,13 +41,17 @@ def script(
     choice: Choice | None = None,
     bootstrap: Bootstrap | None = None,
     refit: Estimate | None = None,
+    folder: Path | None = None,
 ) -> str:
-    """The script. Data that came from no file, and large priors, come from the saved analysis."""
+    """The script. Data that came from no file, and large priors, come from the saved analysis.
+
+    Given the `folder` that it will be in, it finds files from there, wherever both are moved.
+    """
     try:
         model = _literal(estimate.model)
     except _TooLong:
         model = f"{_SAVED}.model"
-    data = _loading(estimate.data)
+    data = _loading(estimate.data, folder)
     lines = [*data, f"model = {model}", "", *_solving(estimate, path, choice), ""]
     lines.append("edges = estimate.edges()")
     if bootstrap is not None and bootstrap.lam == estimate.lam:
@@ -62,19 +68,25 @@ def script(
     if estimate.data.table.origin == "file":
         head += ["", "Correct the names of the files below if they have moved."]
     head[-1] += '\n"""' if len(head) > 1 else '"""'
-    head += ["", *(["from pathlib import Path", ""] if needs_saved else [])]
+    head += ["", *(["from pathlib import Path", ""] if "Path(" in data[0] + model else [])]
     return "\n".join([*head, "import precigraph as pg", "", *lines, ""])
 
 
-def _loading(data: Dataset) -> list[str]:
+def _loading(data: Dataset, folder: Path | None) -> list[str]:
     table, settings = data.table, data.preparation.changes()
-    source = repr(table.source)
+    if folder is not None:
+        table = table.with_paths(lambda file: _seen_from(folder, file))
+    source, saved = _literal(table.source), [f"data = {_SAVED}.data"]
     if table.origin == "sample" and table.source in SAMPLES:
         # Defaults are spelled out, so that the script does not depend on them.
         default = SAMPLES[table.source].preparation
         settings |= data.preparation.changes(default)
         lines = [f"data = {_call('pg.load_sample', [source], settings)}"]
         table = table if SAMPLES[table.source].remote else sample_table(table.source)
+        # Labels that the sample does not come with can be added afterwards, but not chosen by.
+        chosen_by_others = data.preparation.keep_labels and table.labels != data.table.labels
+        if chosen_by_others or table.sample_labels != data.table.sample_labels:
+            return saved
     elif table.origin == "file":
         lines = [f"data = {_call('pg.read', [source], {**table.options, **settings})}"]
     elif table.origin == "simulation" and settings.keys() <= {"standardize"}:
@@ -85,11 +97,18 @@ def _loading(data: Dataset) -> list[str]:
             f"data = {_call('pg.Dataset.from_samples', ['raw.values', 'raw.labels'], settings)}",
         ]
     else:
-        return [f"data = {_SAVED}.data"]
+        return saved
     loaded = dict(zip(table.names, table.labels or (), strict=False))
     if data.labels != (tuple(map(loaded.get, data.names)) if loaded else None):
         lines.append(f"data = data.with_labels({_literal(data.labels)})")
     return lines
+
+
+def _seen_from(folder: Path, file: str) -> str | Path:
+    try:
+        return Path(os.path.relpath(os.path.realpath(file), os.path.realpath(folder)))
+    except ValueError:  # On another drive.
+        return file
 
 
 def _solving(estimate: Estimate, path: SolutionPath | None, choice: Choice | None) -> list[str]:
@@ -127,6 +146,8 @@ def _enclosed(opening: str, items: list[str], closing: str) -> str:
 def _literal(value: Any) -> str:
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, Path):
+        return f"Path(__file__).resolve().parent / {value.as_posix()!r}"
     if is_dataclass(value):
         given = {
             f.name: x for f in fields(value) if not _same(x := getattr(value, f.name), f.default)
