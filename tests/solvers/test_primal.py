@@ -5,6 +5,7 @@ import pytest
 
 import precigraph as pg
 from hard_box import duplicated, five_samples, iterations, one_factor
+from precigraph import memory
 from reference_box import box_residual, random_data, random_zeros
 
 each_solver = pytest.mark.parametrize(
@@ -69,3 +70,12 @@ def test_a_start_that_breaks_the_known_zeros_is_repaired(kind, solver):
     X = pg.fit(data, kind(zeros=zeros), 0.05, solver, start=start).precision.toarray()
     assert not X[zeros].any()
     assert box_residual(data.covariance(), X, 0.05, None, zeros, False, kind is pg.MTP2) <= 1e-4
+
+
+@each_solver
+def test_a_graph_too_dense_for_the_memory_is_refused(kind, solver, monkeypatch):
+    p = 12
+    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 14.5 * 8 * p**2)
+    with pytest.raises(pg.InputError, match="so dense a graph"):
+        pg.fit(pg.Dataset.from_covariance(0.5 + 0.5 * np.eye(p)), kind(), 0.1, solver)

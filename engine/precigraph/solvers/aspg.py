@@ -17,7 +17,7 @@ from precigraph.solvers.monitor import Monitor, Start
 from precigraph.solvers.smooth_dual import DualPoint, SmoothDual
 
 MAX_ITER = 10_000
-DENSE_ARRAYS = 20
+DENSE_ARRAYS = 22
 
 _BETA_GROWTH = 10.0
 _MEMORY = 50

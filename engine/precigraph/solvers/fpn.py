@@ -20,6 +20,8 @@ from precigraph.solvers.primal import Iterate
 MAX_ITER = 5000
 DENSE_ARRAYS = 14
 
+# Beside those it holds vectors on the free set: these, and four for each remembered step.
+_VECTORS = 20
 _ENTRANTS_PER_ROW = 6
 
 
@@ -35,6 +37,7 @@ def solve(
         if memory:
             point.limit_entrants(_ENTRANTS_PER_ROW)
             metric.learn(point)
+        point.reserve(_VECTORS + 4 * memory)
         gradient = point.signed_gradient()
         if _projected_step(point, gradient, metric.scale(point, gradient), monitor):
             if point.finished(monitor):

@@ -13,6 +13,9 @@ from precigraph.solvers.primal import Iterate
 MAX_ITER = 10_000
 DENSE_ARRAYS = 14
 
+# Beside those, it holds this many vectors on the free set, which count once the graph is dense.
+_VECTORS = 15
+
 
 def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor) -> None:
     point = Iterate(problem, lam, start)
@@ -20,6 +23,7 @@ def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor
         return
     length = 1.0
     while True:
+        point.reserve(_VECTORS)
         free, x, W = point.free, point.x, point.W
         if not _projected_step(point, length, monitor):
             monitor.offer(point.X)

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from precigraph.linalg import Array, cholesky, inner, inverse, log_det
+from precigraph.memory import require_dense
 from precigraph.models.box import BoxProblem
 from precigraph.solvers.free_set import FreeSet
 from precigraph.solvers.monitor import Monitor, Start
@@ -31,7 +32,7 @@ class Iterate:
         self._problem, self._penalty, self._margin = problem, problem.penalty(lam), margin
         if lam == 0:
             self._penalty[~problem.forbidden] = 0.0
-        self.objective, self._moved = np.inf, 0
+        self.objective, self._moved, self._reserved = np.inf, 0, 0
         for X in self._starting_points(lam, start):
             if (factor := cholesky(X)) is None:
                 continue
@@ -89,6 +90,13 @@ class Iterate:
             if not self._problem.nonpositive:
                 keep |= self.penalty == 0.0
             self._use(self.free.dense(keep) != 0.0)
+
+    def reserve(self, vectors: int) -> None:
+        """Refuse to go on if the free set has grown too much for this many vectors on it to fit."""
+        size, growth = self.free.size, len(self.x) - self._reserved
+        if growth > 0:
+            require_dense(vectors * growth / size**2, size, "Going on to so dense a graph")
+            self._reserved += growth
 
     def _accept(self, values: Array, required: float) -> bool:
         free, move = self.free, values - self.x

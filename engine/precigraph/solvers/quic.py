@@ -21,6 +21,8 @@ from precigraph.solvers.primal import Iterate
 MAX_ITER = 200
 DENSE_ARRAYS = 14
 
+# Beside those, it holds this many vectors on the free set, which count once the graph is dense.
+_VECTORS = 24
 # The paper's ε: entries that the step itself may pull from zero must be free to take it.
 _MARGIN = 0.01
 _MAX_SWEEPS = 200
@@ -42,6 +44,7 @@ def solve(problem: BoxProblem, lam: float, start: Start | None, monitor: Monitor
     rng = np.random.default_rng(0)
     while True:
         point.limit_entrants(_ENTRANTS_PER_ROW)
+        point.reserve(_VECTORS)
         target = _newton_point(point, rng, monitor)
         if not _step_towards(point, target, monitor):
             monitor.offer(point.X)
