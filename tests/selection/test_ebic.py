@@ -44,3 +44,13 @@ def test_a_multitask_score_is_the_sum_of_its_tasks_each_with_its_own_n():
     ]
     total = sum(pg.select(path, warn=False).scores[0] for path in apart)
     assert pg.select(both, warn=False).scores[0] == pytest.approx(total, rel=1e-5)
+
+
+def test_an_empty_choice_warns_if_the_score_is_still_falling():
+    data = pg.Dataset.from_covariance(0.5 + 0.5 * np.eye(6), n_samples=80)
+    short = pg.select(pg.fit_path(data, pg.Glasso(), [0.5, 0.45, 0.4]), "ebic", warn=False)
+    assert short.estimate.n_edges == 0 and "still improving" in short.warnings[0]
+    assert pg.select(pg.fit_path(data, pg.Glasso()), "ebic", warn=False).estimate.n_edges == 15
+    noise = pg.Dataset.from_samples(np.random.default_rng(0).normal(size=(80, 6)))
+    empty = pg.select(pg.fit_path(noise, pg.Glasso()), "ebic", warn=False)
+    assert empty.estimate.n_edges == 0 and "still improving" not in str(empty.warnings)

@@ -123,7 +123,21 @@ def pick_lowest(path: SolutionPath, costs: Array, title: str) -> Pick:
         else:
             further = "smaller" if at_end == "dense" else "larger"
             warnings.append(f"{where}, so a {further} λ may be better. Extend the grid.")
+    elif path[best].n_edges == 0 and _may_fall_below(path.lambdas, costs, costs[best]):
+        warnings.append(
+            f"{title} chose the graph without edges, but was still improving fast where the grid "
+            f"ends (λ = {path[-1].lam:.4g}), so a smaller λ may be better. Solve a longer path, "
+            "with a smaller min_ratio."
+        )
     return Pick(index, at_end, tuple(warnings))
+
+
+def _may_fall_below(lambdas: Array, costs: Array, least: float) -> bool:
+    """Follow the last two points down to λ = 0, as a loss from shrinkage goes with λ²."""
+    if len(costs) < 3 or not np.isfinite(costs[-2:]).all():
+        return False
+    slope = (costs[-2] - costs[-1]) / (lambdas[-2] ** 2 - lambdas[-1] ** 2)
+    return bool(costs[-1] - slope * lambdas[-1] ** 2 < least)
 
 
 def end_touched(path: SolutionPath, index: int) -> End | None:
