@@ -21,5 +21,16 @@ def real_number(name: str, value: Any, least: float, most: float = math.inf) -> 
     return float(value)
 
 
+def check_positive(name: str, value: Any, below: float = math.inf, whole: bool = False) -> None:
+    """Refuse an optional setting that is given, and is not between 0 and `below`."""
+    if value is None:
+        return
+    if whole:
+        whole_number(name, value, 1)
+    elif not (isinstance(value, Real) and 0 < float(value) < below):
+        limit = f" and below {below:g}" if math.isfinite(below) else ""
+        raise InputError(f"{name} is {value!r}. Give a number above 0{limit}.")
+
+
 def _span(least: float, most: float) -> str:
     return f"of at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from dataclasses import replace
-from numbers import Integral, Real
 from threading import Event
 from typing import Any
 
+from precigraph.arguments import check_positive, whole_number
 from precigraph.data.dataset import Dataset
 from precigraph.errors import (
     Cancelled,
@@ -93,9 +92,9 @@ def fit_path(
     raised.
     """
     grid = None if lambdas is None else checked_lambdas(lambdas)
-    _check_positive("n_lambdas", n_lambdas, Integral)
-    _check_positive("max_edges", max_edges, Integral)
-    _check_positive("min_ratio", min_ratio, below=1.0)
+    whole_number("n_lambdas", n_lambdas, 1)
+    check_positive("max_edges", max_edges, whole=True)
+    check_positive("min_ratio", min_ratio, below=1.0)
     report = progress or _ignore
     estimates: list[Estimate] = []
     reason = None
@@ -144,9 +143,9 @@ class Walk:
                 "pg.Dataset.from_samples or pg.Dataset.from_covariance, or use pg.read."
             )
         check_solver(model, solver)
-        _check_positive("tol", tol)
-        _check_positive("max_iter", max_iter, Integral)
-        _check_positive("max_time", max_time)
+        check_positive("tol", tol)
+        check_positive("max_iter", max_iter, whole=True)
+        check_positive("max_time", max_time)
         self.data, self.model = data, model
         self.problem: Problem = model.bind(data)
         self.solver = self.problem.preferred_solver() if solver == "auto" else solver
@@ -205,13 +204,6 @@ def _reason_to_end(walk: Walk, estimate: Estimate, max_edges: int | None) -> str
             "problem is unbounded: allow more iterations or time, or try another solver."
         )
     return None
-
-
-def _check_positive(name: str, value: Any, kind: Any = Real, below: float = math.inf) -> None:
-    if value is not None and not (isinstance(value, kind) and 0 < float(value) < below):
-        wanted = "a whole number" if kind is Integral else "a number"
-        limit = f" and below {below:g}" if math.isfinite(below) else ""
-        raise InputError(f"{name} is {value!r}. Give {wanted} above 0{limit}.")
 
 
 def _warn_unconverged(estimates: list[Estimate]) -> None:
