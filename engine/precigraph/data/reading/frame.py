@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -86,7 +85,9 @@ def find_frame(cells: Cells, unit: str, options: ReadOptions, found: Findings) -
     annotations = [cells.row(at) for at in full]
     if above and above[-1] not in full and header and len(set(header)) < len(header):
         # A merged cell over several columns has its text in the first of them.
-        merged: list[str] = list(accumulate(cells.row(above[-1]), lambda a, b: b or a))
+        merged = cells.row(above[-1])
+        for at in range(1, len(merged)):
+            merged[at] = merged[at] or merged[at - 1]
         if len(set(zip(merged, header, strict=True))) == len(header):
             annotations.append(merged)
     frame = Frame(header, body.rows(slice(end)), annotations, unit=unit)
