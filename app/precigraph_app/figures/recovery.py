@@ -60,5 +60,5 @@ def _curve(scores: pd.DataFrame, column: str, name: str, line: dict[str, str]) -
 def _at(figure: go.Figure, lam: float) -> go.Figure:
     if lam > 0:
         figure.add_vline(lam, line={"color": MUTED, "width": 1})
-    figure.update_layout(hovermode="x unified").update_xaxes(hoverformat=".4g", nticks=5)
+    figure.update_layout(hovermode="x unified").update_xaxes(hoverformat=".4~g")
     return lambda_axis(figure)

@@ -4,6 +4,7 @@ Backgrounds are transparent and text colours are left to the page, so a figure n
 theme. The hues are Okabe and Ito's, which stay apart under colour blindness.
 """
 
+import numpy as np
 import plotly.graph_objects as go
 
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b3a400", "#8c8c8c")
@@ -40,11 +41,12 @@ def styled(
 
 def lambda_axis(figure: go.Figure) -> go.Figure:
     """Make the x axis a log scale of λ that runs from sparse to dense, like the slider."""
-    figure.update_xaxes(
-        type="log",
-        autorange="reversed",
-        title_text="Penalty λ",
-        minorloglabels="complete",
-        tickformat=".3~g",
-    )
+    figure.update_xaxes(type="log", autorange="reversed", title_text="Penalty λ", tickformat=".3~g")
+    # Plotly's own ticks on a log axis run into each other towards the end of every decade.
+    drawn = [x for trace in figure.data if trace.x is not None for x in trace.x if x and x > 0]
+    if drawn:
+        low, high = min(drawn), max(drawn)
+        digits = 2 if high > 1.5 * low else 3
+        ticks = {float(f"{x:.{digits}g}") for x in np.geomspace(low, high, 11)[1::2]}
+        figure.update_xaxes(tickvals=sorted(ticks))
     return figure
