@@ -187,3 +187,10 @@ def test_bad_settings_are_named(settings, message):
 def test_missing_labels_are_explained():
     with pytest.raises(pg.InputError, match=r"need labels.*communities"):
         pg.fit(pg.Dataset.from_covariance(np.eye(3)), pg.GroupLasso(), 0.2)
+
+
+def test_the_default_path_of_a_small_problem_reaches_a_light_penalty():
+    samples = np.random.default_rng(0).normal(size=(80, 7))
+    data = pg.Dataset.from_samples(samples[:, :6] + samples[:, 6:], labels=list("aaabbb"))
+    path = pg.fit_path(data, pg.GroupLasso(), n_lambdas=4)
+    assert path.lambdas[-1] == pytest.approx(0.01 * path.lambdas[0])

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from precigraph.data.dataset import Dataset
 from precigraph.errors import InputError
+from precigraph.grid import readable_edges
 from precigraph.linalg import Array, rescaled
 from precigraph.memory import require_dense
 from precigraph.models.base import Model, Problem, Published
@@ -97,7 +98,9 @@ class GroupLassoProblem(GroupedProblem):
     def lambda_floor(self) -> float | None:
         """Where the data pulls on nearly every group, or on as many entries as can be shown."""
         top = self.lambda_max()
-        if self.model.norm == 1 or top == 0:
+        # A small graph can be read even when it is full, so its path needs no early end.
+        small = self.size * (self.size - 1) // 2 <= readable_edges(self.size)
+        if self.model.norm == 1 or top == 0 or small:
             return None
         pulls = np.sort(self._pull[self.numbers >= 0])
         floor = min(max(0.7 * pulls[len(pulls) // 10], self.min_ratio * top), 0.5 * top)
