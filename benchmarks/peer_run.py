@@ -22,10 +22,9 @@ def sklearn_path(S, lambdas):
 def skglm_path(S, lambdas):
     import skglm.covariance
 
-    model = skglm.covariance.GraphicalLasso(warm_start=True)
+    # Its default algorithm takes no warm start.
     for lam in lambdas:
-        model.alpha = lam
-        yield model.fit(S, mode="precomputed").precision_
+        yield skglm.covariance.GraphicalLasso(lam).fit(S, mode="precomputed").precision_
 
 
 def gglasso_path(S, lambdas):
