@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -15,3 +16,11 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("needs the public benchmark data in ../shared/data")
     return SHARED_DATA
+
+
+@pytest.fixture(autouse=True)
+def main_module_is_restored():
+    """AppTest leaves the dashboard as `__main__`, which every spawned process would then run."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
