@@ -1,6 +1,6 @@
 # Solve a graphical lasso path with an R package: Rscript peer_run.R PEER FOLDER
 # FOLDER holds S and lambdas as raw doubles. Point k is written there as X<k>, and `seconds` holds
-# the solver's time so far, so that a run that is cut short still counts.
+# the solver's time so far, so that a run that is cut short still counts. Writing it starts the clock.
 arguments <- commandArgs(trailingOnly = TRUE)
 peer <- arguments[1]
 at <- function(name) file.path(arguments[2], name)
@@ -15,6 +15,7 @@ keep <- function(k, X, seconds) {
   writeLines(format(seconds), at("seconds"))
 }
 
+writeLines("0", at("seconds"))
 if (peer == "huge") {
   seconds <- system.time(
     path <- huge::huge(S, lambda = lambdas, method = "glasso", verbose = FALSE)

@@ -43,6 +43,7 @@ def main(peer, folder):
     solve = globals()[f"{peer}_path"]
     list(solve(np.eye(4) * 0.5 + 0.5, [0.2, 0.1]))
     lambdas, S = np.fromfile(folder / "lambdas"), np.fromfile(folder / "S")
+    (folder / "seconds").write_text("0")
     seconds, began = 0.0, time.perf_counter()
     for k, X in enumerate(solve(S.reshape(round(len(S) ** 0.5), -1), lambdas)):
         seconds += time.perf_counter() - began

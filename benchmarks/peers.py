@@ -21,6 +21,8 @@ HERE = Path(__file__).parent
 R_PEERS = ("huge", "glasso")
 PYTHON_PEERS = ("sklearn", "skglm", "gglasso")
 _NOT_INSTALLED = 3
+# For loading and compiling, which are not the solver's time.
+_START_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def run_peer(peer: str, S: np.ndarray, lambdas: np.ndarray, limit: float = 120.0
         np.asarray(S, dtype=float).tofile(folder / "S")
         np.asarray(lambdas, dtype=float).tofile(folder / "lambdas")
         process = subprocess.Popen([*command, peer, name], stdout=subprocess.DEVNULL, stderr=log)
-        peak, timed_out = _watch(process, limit)
+        peak, timed_out = _watch(process, folder / "seconds", limit)
         if process.returncode == _NOT_INSTALLED:
             raise Missing(f"{peer} is not installed")
         residuals = [
@@ -64,13 +66,17 @@ def run_peer(peer: str, S: np.ndarray, lambdas: np.ndarray, limit: float = 120.0
     return PeerRun(seconds, len(residuals), max(residuals, default=np.nan), peak / 1e6, outcome)
 
 
-def _watch(process: subprocess.Popen, limit: float) -> tuple[int, bool]:
-    # The allowance covers starting up and compiling, which are not the solver's time.
-    deadline, peak = time.monotonic() + limit + 10.0, 0
+def _watch(process: subprocess.Popen, clock: Path, limit: float) -> tuple[int, bool]:
+    """The peak memory, and whether the peer was stopped, `limit` seconds after it wrote `clock`."""
+    deadline, solving, peak = time.monotonic() + _START_SECONDS, False, 0
     while process.poll() is None:
+        if not solving and clock.exists():
+            deadline, solving = time.monotonic() + limit, True
         if time.monotonic() > deadline:
             process.kill()
             process.wait()
+            if not solving:
+                raise Missing(f"a peer that starts within {_START_SECONDS} seconds")
             return peak, True
         with suppress(psutil.Error):
             peak = max(peak, psutil.Process(process.pid).memory_info().rss)
