@@ -122,3 +122,14 @@ def mirror_lower(A: Array) -> None:
             for i in range(top, min(top + 32, p)):
                 for j in range(max(left, i + 1), min(left + 32, p)):
                     A[i, j] = A[j, i]
+
+
+@njit(cache=True, nogil=True)
+def scatter(A: Array, places: Array, out: Array) -> None:
+    """out[places, places] = A, leaving out the rows and columns whose place is negative."""
+    for i in range(len(places)):
+        if places[i] >= 0:
+            source, target = A[i], out[places[i]]
+            for j in range(len(places)):
+                if places[j] >= 0:
+                    target[np.uint64(places[j])] = source[j]

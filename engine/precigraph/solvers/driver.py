@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from precigraph.linalg import Array, cholesky, inverse, rescaled
+from precigraph.linalg import Array, cholesky, inverse, rescaled, scatter
 from precigraph.memory import require_dense
 from precigraph.models.base import Block, Certificate, Problem, Separable
 from precigraph.solvers.monitor import HISTORY_COLUMNS, Budget, Monitor, Start
@@ -118,10 +118,7 @@ def _inverse(point: Point, indices: Array, X: sparse.csr_array) -> Array:
     whole = np.diag(1.0 / X.diagonal())
     for places, W in parts:
         assert W is not None
-        inside = places >= 0
-        if inside.all() and len(places) == len(indices):
-            return W.copy()
-        whole[np.ix_(places[inside], places[inside])] = W if inside.all() else W[inside][:, inside]
+        scatter(W, places, whole)
     return whole
 
 
