@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from precigraph.linalg import Array
+from precigraph.linalg import Array, as_csr
 from precigraph.solvers.monitor import HISTORY_COLUMNS
 
 if TYPE_CHECKING:
@@ -47,9 +47,12 @@ class Estimate:
     _steps: Array = field(default_factory=lambda: np.empty((0, len(HISTORY_COLUMNS))))
 
     def __post_init__(self) -> None:
-        precision = sparse.csr_array(self.precision, dtype=float, copy=True)
+        X = as_csr(self.precision)
+        parts = X.data.astype(float), X.indices.copy(), X.indptr.copy()
+        precision = sparse.csr_array(parts, shape=X.shape)
         precision.sum_duplicates()
-        precision.eliminate_zeros()
+        if not precision.data.all():
+            precision.eliminate_zeros()
         precision.data.flags.writeable = False
         object.__setattr__(self, "precision", precision)
 

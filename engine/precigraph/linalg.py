@@ -77,6 +77,11 @@ def norm(A: Array) -> float:
     return inner(A, A) ** 0.5
 
 
+def as_csr(X: Any) -> sparse.csr_array:
+    """X itself if it is one already: SciPy would check it all over again."""
+    return X if isinstance(X, sparse.csr_array) else sparse.csr_array(X)
+
+
 def rescaled(X: sparse.csr_array, scale: Array) -> sparse.csr_array:
     """D X D, exactly symmetric."""
     factors = np.repeat(scale, np.diff(X.indptr)) * scale[X.indices]

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from scipy import sparse
 
-from precigraph.linalg import Array, cholesky, inverse, log_det, mirror_lower
+from precigraph.linalg import Array, as_csr, cholesky, inverse, log_det, mirror_lower
 from precigraph.models.base import INVALID, Block, Certificate, Matrix
 
 
@@ -57,7 +56,7 @@ class BoxProblem(Block):
             from precigraph.models.bounds import certify_bounded
 
             return certify_bounded(self, X, lam, dual)
-        X = sparse.csr_array(X)
+        X = as_csr(X)
         entries = (X.indptr.astype(np.int64), X.indices.astype(np.int64), X.data.astype(float))
         box = (self.S, self.weights, self.diagonal_weights, positive(lam), self.nonpositive)
         dense = X.toarray()

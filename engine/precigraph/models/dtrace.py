@@ -9,7 +9,7 @@ from scipy import sparse
 
 from precigraph.data.dataset import Dataset
 from precigraph.errors import InputError
-from precigraph.linalg import Array
+from precigraph.linalg import Array, as_csr
 from precigraph.models.base import INVALID, Certificate, Matrix, Model, Problem, Published
 from precigraph.models.dtrace_definite import definite_shift, is_positive_definite
 from precigraph.models.dtrace_gradient import Gradient, Peaks
@@ -111,7 +111,7 @@ class DTraceProblem(Problem):
             self.rays.check(lam)
 
     def certify(self, X: Matrix, lam: float, dual: Any = None) -> Certificate:
-        X = X if isinstance(X, sparse.csr_array) else sparse.csr_array(X)
+        X = as_csr(X)
         if not np.isfinite(X.data).all():
             return INVALID
         keys, x = upper_entries(X)

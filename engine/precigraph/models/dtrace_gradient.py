@@ -130,7 +130,7 @@ class FactorGradient(Gradient):
     def survey(self, X: sparse.csr_array, keys: Array, lam: float) -> tuple[Array, Peaks]:
         # Each point of a path is looked at again, for the next λ.
         if (image := self._image) is None or not image.is_of(X, keys):
-            Y = X @ self._A
+            Y = self._times_factor(X)
             h = _entries(Y, self._A, keys) - on_diagonal(keys, len(Y))
             image = self._image = _Image(
                 (X.indptr.copy(), X.indices.copy(), X.data.copy(), keys), Y, h
@@ -145,9 +145,13 @@ class FactorGradient(Gradient):
         return image.h, Peaks(suspects[above], values[above], max(bound, lam))
 
     def exceeding(self, X: sparse.csr_array, lam: float) -> Array:
-        Y = X @ self._A
+        Y = self._times_factor(X)
         suspects = self._pass(Y, lam, len(Y) ** 2).keys
         return suspects[np.abs(_entries(Y, self._A, suspects)) > lam]
+
+    def _times_factor(self, X: sparse.csr_array) -> Array:
+        rows = X.indptr.astype(np.int64), X.indices.astype(np.int64), X.data.astype(float)
+        return _sparse_product(*rows, self._A)
 
     def _afresh(
         self, Y: Array, lam: float, limit: int, double: bool = False
@@ -184,7 +188,7 @@ class FactorGradient(Gradient):
         dtype, gemm = (np.float32, blas.sgemm) if single else (np.float64, blas.dgemm)
         error = reach * float(np.finfo(dtype).eps)
         right = np.empty((p, 2 * r), dtype)
-        right[:, :r], right[:, r:] = self._A / unit, Y * (unit / 2)
+        _side_by_side(self._A, 1.0 / unit, Y, unit / 2, right)
         chosen = np.arange(p) if rows is None else rows
         room = min(limit, p * len(chosen)) + _TILE**2
         keys, sizes, count = np.empty(room, np.int64), np.empty(room), 0
@@ -202,6 +206,31 @@ class FactorGradient(Gradient):
                     keys[:count], sizes[:count] = keys[kept], sizes[kept]
                     level = max(level, sizes[:count].min() + error)
         return Peaks(keys[:count].copy(), sizes[:count] + error, level)
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _sparse_product(starts: Array, columns: Array, values: Array, A: Array) -> Array:
+    Y = np.empty_like(A)
+    for i in range(len(A)):
+        row = Y[i]
+        row[:] = 0.0
+        for entry in range(starts[i], starts[i + 1]):
+            x, a = values[entry], A[columns[entry]]
+            for k in range(len(row)):
+                row[k] += x * a[k]
+    return Y
+
+
+@njit(cache=True, nogil=True)
+def _side_by_side(A: Array, a: float, Y: Array, y: float, out: Array) -> None:
+    """out = [a A, y Y], rounded once to its own precision."""
+    r = A.shape[1]
+    for i in range(len(A)):
+        first, second = out[i, :r], out[i, r:]
+        for k in range(r):
+            first[k] = a * A[i, k]
+        for k in range(r):
+            second[k] = y * Y[i, k]
 
 
 @njit(cache=True, nogil=True)
@@ -263,7 +292,14 @@ def _in_reach(
 ) -> Array:
     """The candidates between unmoved rows that their drift could have carried above λ."""
     p, found, count = len(norms), np.empty(len(keys), np.int64), 0
+    furthest = 0.0
+    for i in range(p):
+        furthest = furthest if moved[i] else max(furthest, drift[i])
+    least = lam - furthest * norms.max()
     for slot in range(len(keys)):
+        # Most candidates are cleared here, without the division that finds their rows.
+        if sizes[slot] < least:
+            continue
         i, j = keys[slot] // p, keys[slot] % p
         reach = sizes[slot] + 0.5 * (drift[i] * norms[j] + norms[i] * drift[j])
         if reach > lam and not (moved[i] or moved[j]):

@@ -24,6 +24,7 @@ class Linkage:
         # Variable i joins the later variable parent[i] for every λ below height[i].
         self.parent = np.arange(size)
         self.height = np.full(size, -np.inf)
+        self._latest: tuple[float, list[Array]] | None = None
         step = max(1, _TILE_ENTRIES // size)
         for first in range(0, size, step):
             check_cancelled()
@@ -33,6 +34,12 @@ class Linkage:
 
     def components(self, lam: float) -> list[Array]:
         """Every component of two or more variables, the small ones gathered into batches."""
+        # The check on memory asks first, and then the solve.
+        if (latest := self._latest) is None or latest[0] != lam:
+            self._latest = latest = lam, self._split(lam)
+        return list(latest[1])
+
+    def _split(self, lam: float) -> list[Array]:
         roots = _roots(self.parent, self.height, float(lam))
         sizes = np.bincount(roots)[roots]
         linked = np.flatnonzero(sizes > 1)

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from precigraph.linalg import Array, cholesky, inverse, rescaled, scatter
+from precigraph.linalg import Array, as_csr, cholesky, inverse, scatter
 from precigraph.memory import require_dense
 from precigraph.models.base import Block, Certificate, Problem, Separable
+from precigraph.solvers.blocks import join_blocks, take_block
 from precigraph.solvers.monitor import HISTORY_COLUMNS, Budget, Monitor, Start
 from precigraph.solvers.registry import SOLVERS
 
@@ -86,8 +87,10 @@ def solve_block(
     if best is None:
         cold = sparse.diags_array(block.diagonal(lam), format="csr")
         monitor.offer(best := cold)
-    precision = sparse.csr_array(best)
-    precision.eliminate_zeros()
+    precision = as_csr(best)
+    if not precision.data.all():
+        precision = precision.copy()
+        precision.eliminate_zeros()
     history = np.array(monitor.rows, dtype=float).reshape(-1, len(HISTORY_COLUMNS))
     return Piece(np.arange(block.size), precision, monitor.certificate, history, state)
 
@@ -102,7 +105,7 @@ def _start(point: Point | None, indices: Array, scale: Array | None) -> Start | 
     elif scale is None:
         X = point.precision
     else:
-        X = rescaled(point.precision[indices][:, indices], scale[indices])
+        X = take_block(point.precision, indices, scale[indices])
     return Start(point.lam, X, lambda: _inverse(point, indices, X), same and same.state, earlier)
 
 
@@ -131,21 +134,13 @@ def _join(
     problem: Separable, lam: float, pieces: list[Piece]
 ) -> tuple[sparse.csr_array, Certificate, Array]:
     alone = np.ones(problem.size, dtype=bool)
-    rows, columns, values = [], [], []
     for piece in pieces:
         alone[piece.indices] = False
-        X = rescaled(piece.precision, 1.0 / problem.scale[piece.indices])
-        rows.append(np.repeat(piece.indices, np.diff(X.indptr)))
-        columns.append(piece.indices[X.indices])
-        values.append(X.data)
-    singles = np.flatnonzero(alone)
-    diagonal = problem.diagonal(lam)[singles]
-    where = np.concatenate([*rows, singles]), np.concatenate([*columns, singles])
-    precision = sparse.csr_array(
-        (np.concatenate([*values, diagonal]), where), shape=(problem.size, problem.size)
-    )
+    diagonal = problem.diagonal(lam)
+    blocks = [(piece.indices, piece.precision) for piece in pieces]
+    precision = join_blocks(blocks, 1.0 / problem.scale, diagonal)
     # A lone variable at its optimum x adds 1 − log x.
-    offset = float((1.0 - np.log(diagonal)).sum() + 2.0 * np.log(problem.scale[~alone]).sum())
+    offset = float(np.where(alone, 1.0 - np.log(diagonal), 2.0 * np.log(problem.scale)).sum())
     verdicts = [piece.certificate for piece in pieces]
     gaps = [verdict.gap for verdict in verdicts if verdict.gap is not None]
     certificate = Certificate(
@@ -162,6 +157,8 @@ def _lockstep(histories: list[Array], offset: float) -> Array:
     histories = [history for history in histories if len(history)]
     if not histories:
         return np.array([[0.0, offset, 0.0, 0.0, 0.0]])
+    if len(histories) == 1:
+        return histories[0] + [0.0, offset, 0.0, 0.0, 0.0]
     iterations = np.unique(np.concatenate([history[:, 0] for history in histories]))
     iterations = iterations[iterations >= max(history[0, 0] for history in histories)]
     joined = np.zeros((len(iterations), len(HISTORY_COLUMNS)))

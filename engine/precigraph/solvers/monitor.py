@@ -85,12 +85,15 @@ class Monitor:
         return self.expired() or residual <= self.tol
 
     def offer(self, X: Matrix, dual: Any = None) -> bool:
-        """Certify X, and keep a copy if it is the best so far. True means: return now."""
+        """Certify X, and keep it if it is the best so far. True means: return now.
+
+        A dense X is copied. A sparse one is not, so it must be left as it is.
+        """
         self.latest = verdict = self._problem.certify(X, self._lam, dual)
         if math.isfinite(verdict.objective):
             self._log(verdict.objective, verdict.residual)
             if self.best is None or verdict.residual < self.certificate.residual:
-                self.best, self.certificate = X.copy(), verdict
+                self.best, self.certificate = X if sparse.issparse(X) else X.copy(), verdict
         return self.certificate.residual <= self.tol or self.expired()
 
     def _log(self, objective: float, residual: float) -> None:
