@@ -1,17 +1,19 @@
 """Is `auto` the fastest solver? Every solver of a model runs the same path, one at a time.
 
 `auto` is timed as the solver that it names. A solver that is not done in four times that time, or
-that leaves a point uncertified, is not a candidate, and its time is shown as a lower bound.
+that leaves a point uncertified, is not a candidate, and its time is shown as a lower bound. The
+candidates take turns, and each one's time is its best of three.
 """
 
 import threading
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 import precigraph as pg
-from benchmarks.harness import Missing, Report, timed
-from benchmarks.problems import PATHS
+from benchmarks.harness import Report, timed
+from benchmarks.problems import real_paths
 
 
 def run(report: Report) -> None:
@@ -29,13 +31,14 @@ def run(report: Report) -> None:
                 )
             )
         chosen = pg.fit(data, model, top).solver
-        own, certified = race(data, model, lambdas, chosen, 300.0)
-        best, others = own if certified else np.inf, []
-        for solver in pg.solvers_for(model):
-            if solver != chosen:
-                seconds, finished = race(data, model, lambdas, solver, 4 * own)
-                others.append(f"{solver} {'' if finished else '> '}{seconds / own:.1f}")
-                best = min(best, seconds) if finished else best
+        solve = partial(race, data, model, lambdas)
+        own, certified = solve(chosen, 300.0)
+        runs = {s: solve(s, 4 * own) for s in pg.solvers_for(model) if s != chosen}
+        for _ in range(2):
+            own = min(own, solve(chosen, 300.0)[0])
+            runs |= {s: min(run, solve(s, 300.0)) for s, run in runs.items() if run[1]}
+        best = min([own, *(seconds for seconds, finished in runs.values() if finished)])
+        others = [f"{s} {'' if done else '> '}{t / own:.1f}" for s, (t, done) in runs.items()]
         worst = max(worst, own / best if certified else np.inf)
         rows.append([name, type(model).__name__, chosen, own, ", ".join(others)])
     report.table("auto", ["Data", "Model", "auto", "Seconds", "Others, × auto"], rows)
@@ -44,12 +47,7 @@ def run(report: Report) -> None:
 
 def problems(report: Report) -> Iterator[tuple]:
     """Name, data, model, the share of λ_max at which the path ends, and its number of points."""
-    for name, (load, ratio) in PATHS.items():
-        try:
-            data = load()
-        except Missing as missing:
-            report.note(f"Missing: {missing}")
-            continue
+    for name, data, ratio in real_paths(report):
         yield name, data, pg.Glasso(), ratio, 20
         yield name, data, pg.MTP2(), ratio, 20
     yield "chain", pg.simulate("chain", p=1000, n=500), pg.Glasso(), 0.4, 5

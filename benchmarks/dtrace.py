@@ -2,19 +2,21 @@
 
 Model 1 is the `band` generator with n = 50, standardised, and λ from 0.99 to 0.5 in steps of 0.01.
 A time is that of a whole `fit_path`, certificates included and compilation left out: the fastest of
-ten runs for the two Newton methods, and a single run for the far slower ADMMs. The unit at
+twenty runs in turn for the two Newton methods, and one run for the far slower ADMMs. The unit at
 p = 5000 is one dense p × n × p product in double precision, written into memory that is already
 there; the fastest of several is taken, which is the strictest reading.
 
 The prostate paths run from 0.99 to 0.62 on each group of samples, until a proof ends them.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.linalg import blas
 
 import precigraph as pg
-from benchmarks.harness import Report, Timed, public_data, timed
+from benchmarks.harness import Report, Timed, in_turn, public_data, timed
 
 MODEL_1_GRID = np.arange(99, 49, -1) / 100
 PROSTATE_GRID = np.arange(99, 61, -1) / 100
@@ -30,14 +32,13 @@ def run(report: Report) -> None:
         _prostate(report)
 
 
-def _model_1(p: int, solver: str) -> Timed[pg.SolutionPath]:
-    data = pg.simulate("band", p=p, n=50)
-    repeats = 1 if solver.endswith("admm") else 10
-    return timed(lambda: pg.fit_path(data, pg.DTrace(), MODEL_1_GRID, solver), repeats)
+def _model_1(p: int, solvers: tuple[str, ...], rounds: int) -> dict[str, Timed[pg.SolutionPath]]:
+    solve = partial(pg.fit_path, pg.simulate("band", p=p, n=50), pg.DTrace(), MODEL_1_GRID)
+    return in_turn({solver: partial(solve, solver) for solver in solvers}, rounds)
 
 
 def _race(report: Report, p: int) -> None:
-    runs = {solver: _model_1(p, solver) for solver in SOLVERS}
+    runs = _model_1(p, SOLVERS[:2], 20) | _model_1(p, SOLVERS[2:], 1)
     ratios = {solver: run.seconds / runs["mars"].seconds for solver, run in runs.items()}
     report.table(
         f"D-trace on Model 1, p = {p}, n = 50, 50 values of λ",
@@ -52,7 +53,7 @@ def _race(report: Report, p: int) -> None:
 def _against_products(report: Report, p: int) -> None:
     A, out = np.random.default_rng(0).standard_normal((50, p)).T, np.ones((p, p), order="F")
     product = timed(lambda: blas.dgemm(1.0, A, A, trans_b=1, c=out, overwrite_c=1), 5).seconds
-    run = _model_1(p, "mars")
+    run = _model_1(p, ("mars",), 10)["mars"]
     report.table(
         f"mars on Model 1, p = {p}",
         ["seconds", "one product", "points", "iterations", "last edges", "worst residual"],

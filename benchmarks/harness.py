@@ -64,6 +64,12 @@ def timed(call: Callable[[], T], repeats: int = 1) -> Timed[T]:
     return Timed(value, min(times), max(*peaks, process.memory_info().rss) / 1e6)
 
 
+def in_turn(calls: dict[str, Callable[[], T]], rounds: int) -> dict[str, Timed[T]]:
+    """Each call's fastest run. They take turns, so that a slow spell of the machine hits all."""
+    runs = [{name: timed(call) for name, call in calls.items()} for _ in range(rounds)]
+    return {name: min((run[name] for run in runs), key=lambda t: t.seconds) for name in calls}
+
+
 @dataclass
 class Report:
     """Prints Markdown as results come. With `quick`, benchmarks shrink to a check that they run."""

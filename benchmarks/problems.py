@@ -1,10 +1,12 @@
 """The real datasets that several benchmarks share, and a residual that trusts no solver."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 import precigraph as pg
-from benchmarks.harness import public_data
+from benchmarks.harness import Missing, Report, public_data
 
 
 def stocks() -> pg.Dataset:
@@ -25,6 +27,15 @@ def concepts() -> pg.Dataset:
 
 # Each dataset, and the share of λ_max at which its 20-point path ends.
 PATHS = {"stocks": (stocks, 0.1), "estrogen": (estrogen, 0.1), "concepts": (concepts, 0.3)}
+
+
+def real_paths(report: Report) -> Iterator[tuple[str, pg.Dataset, float]]:
+    """Those of `PATHS` whose data is there. The others are reported."""
+    for name, (load, ratio) in PATHS.items():
+        try:
+            yield name, load(), ratio
+        except Missing as missing:
+            report.note(f"Missing: {missing}")
 
 
 def grid(S: np.ndarray, ratio: float, points: int = 20) -> np.ndarray:

@@ -4,7 +4,8 @@ Both get the first 200 stocks as prepared, the same 20 log-spaced λ down to 0.1
 subsamples of ⌊10 √n⌋ rows; each draws its own. huge penalises the diagonal, so we do too. Only the
 selection is timed, given the path on the full data, and compilation is excluded. huge works on one
 core and does not refine its answer, so the target is for one worker without refinement; the
-default call, with every core and refinement, is timed beside it.
+default call, with every core and refinement, is timed beside it. The two tools take turns, and
+each one's time is its best of three.
 """
 
 import shutil
@@ -36,8 +37,12 @@ def run(report: Report) -> None:
     data = pg.Dataset.from_samples(pg.load_sample("stocks").samples[:, :p])
     path = pg.fit_path(data, pg.Glasso(penalize_diagonal=True), n_lambdas=20, min_ratio=0.1)
     select = partial(pg.select, path, "stars", subsamples=subsamples, warn=False)
-    alone, default = timed(partial(select, n_jobs=1, refine=False), repeats=2), timed(select)
-    seconds, lam, *instability = _huge(data.samples, path.lambdas, subsamples)
+    ours, theirs = [], []
+    for _ in range(1 if report.quick else 3):
+        ours.append(timed(partial(select, n_jobs=1, refine=False)))
+        theirs.append(_huge(data.samples, path.lambdas, subsamples))
+    alone, default = min(ours, key=lambda run: run.seconds), timed(select)
+    seconds, lam, *instability = min(theirs)
     report.table(
         f"StARS on {p} stocks, {len(path)} values of λ, {subsamples} subsamples",
         ["Tool", "Seconds", "Chosen λ"],
