@@ -32,6 +32,9 @@ ADJACENCY = np.eye(5, k=1)
         pd.DataFrame(CHAIN, columns=["source", "target"]).assign(weight=1).iloc[:, ::-1],
         b"source,target\nA,B\nc,b\nc,d\nd,e\n",
         ADJACENCY,
+        ADJACENCY.tolist(),
+        pd.DataFrame(ADJACENCY),
+        pd.DataFrame(ADJACENCY, index=[*"abcde"], columns=[*"abcde"])[::-1].reset_index(),
         sparse.csr_array(ADJACENCY > 0),
         pd.DataFrame(ADJACENCY, index=[*"abcde"], columns=[*"abcde"]).iloc[::-1, [1, 0, 3, 2, 4]],
     ],
@@ -72,6 +75,33 @@ def test_losses_are_taken_in_the_units_of_the_raw_draws(standardize):
     assert scores["entropy"] == pytest.approx(entropy / 12)
 
 
+@pytest.mark.parametrize("correlation", ["normal-scores", "spearman"])
+def test_losses_of_a_rank_correlation_are_in_those_units_too(correlation):
+    raw = pg.simulate("random", p=10, n=3000, standardize=False)
+    plain, ranked = (
+        pg.score_recovery(pg.fit(data, pg.Glasso(), 0.02), raw.truth)["frobenius"][0]
+        for data in (
+            pg.Dataset.from_samples(raw.samples, correlation=each)
+            for each in ("pearson", correlation)
+        )
+    )
+    assert ranked == pytest.approx(plain, rel=0.1)
+
+
+def test_estimates_of_different_simulations_are_each_scored_by_their_own_truth():
+    fits = [pg.fit(pg.simulate("random", p=20, seed=seed), pg.Glasso(), 0.1) for seed in (0, 1)]
+    apart = pd.concat(map(pg.score_recovery, fits), ignore_index=True)
+    pd.testing.assert_frame_equal(pg.score_recovery(fits), apart)
+    with pytest.raises(pg.InputError, match="takes an estimate"):
+        pg.score_recovery([*fits, None])
+
+
+def test_a_nested_list_is_a_matrix_even_where_the_names_are_numbers(estimate):
+    numbered = replace(estimate, data=pg.Dataset.from_samples(pd.DataFrame(estimate.data.samples)))
+    for reference in (ADJACENCY.astype(int).tolist(), [(0, 1), (1, 2), (2, 3), (3, 4), (1, 0)]):
+        assert pg.score_recovery(numbered, reference)["f1"][0] == pytest.approx(4 / 7)
+
+
 def test_an_easy_path_runs_from_nothing_to_everything():
     scores = pg.score_recovery(pg.fit_path(pg.simulate("chain", p=20, n=2000), pg.Glasso()))
     assert np.isnan(scores["precision"][0])
@@ -96,6 +126,7 @@ def test_unknown_names_are_left_out_with_a_note(estimate):
         ([("x", "y")], "Use the same names"),
         (np.eye(3), "3 × 3, but the data has 5"),
         (np.full((5, 5), np.nan), "missing or infinite"),
+        (pd.DataFrame("x", [*"abcde"], [*"abcde"]), "not a number"),
     ],
 )
 def test_a_bad_reference_is_explained(estimate, reference, message):

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +65,9 @@ def as_reference(data: Dataset, reference: Any = None) -> Reference:
 
         return _from_pairs(data, read_pairs(reference))
     if isinstance(reference, pd.DataFrame):
-        return _from_table(data, reference.rename(index=str, columns=str))
+        return _from_table(data, reference)
+    if isinstance(reference, list | tuple) and _is_square_of_numbers(reference, data.n_variables):
+        reference = np.array(reference)
     if sparse.issparse(reference) or getattr(reference, "dtype", np.dtype(object)).kind in "biuf":
         return _from_matrix(data, reference)
     return _from_pairs(data, reference)
@@ -84,15 +88,20 @@ def score_recovery(
     reference was left out.
     """
     points = [estimates] if isinstance(estimates, Estimate) else estimates
-    if not (isinstance(points, Sequence) and points and isinstance(points[0], Estimate)):
-        raise InputError("score_recovery takes an estimate, or a path with at least one point.")
-    known = as_reference(points[0].data, reference)
-    with_losses = losses and known.precision is not None
-    table = pd.DataFrame(
-        _counts(estimate, known) | (_losses(estimate, known) if with_losses else {})
-        for estimate in points
-    )
-    table.attrs["notes"] = known.notes
+    if not (isinstance(points, Sequence) and {*map(type, points)} == {Estimate}):
+        raise InputError(
+            "score_recovery takes an estimate, such as choice.estimate, or a path or list of at "
+            "least one."
+        )
+    rows, notes = [], dict[str, None]()
+    # Estimates of several simulations each have a truth of their own.
+    for data, run in groupby(points, lambda estimate: estimate.data):
+        known = as_reference(data, reference)
+        notes |= dict.fromkeys(known.notes)
+        with_losses = losses and known.precision is not None
+        rows += [_counts(one, known) | (_losses(one, known) if with_losses else {}) for one in run]
+    table = pd.DataFrame(rows)
+    table.attrs["notes"] = tuple(notes)
     return table
 
 
@@ -127,12 +136,25 @@ def _undirected(i: Array, j: Array, size: int) -> tuple[Array, Array]:
     return np.divmod(np.unique(_keys(i, j, size)[i != j]), size)
 
 
+def _is_square_of_numbers(rows: Any, p: int) -> bool:
+    """With two variables, such rows could be pairs of numbers that serve as names."""
+    return len(rows) == p > 2 and all(
+        isinstance(row, Sequence | np.ndarray) and len(row) == p and isinstance(row[0], Real)
+        for row in rows
+    )
+
+
 def _from_table(data: Dataset, table: pd.DataFrame) -> Reference:
-    names = list(data.names)
+    names, table = list(data.names), table.rename(index=str, columns=str)
     if {*names} <= {*table.columns}:
-        if {*table.index} != {*table.columns} and len(table) == len(table.columns):
+        if not {*names} <= {*table.index} and {*names} <= {*table.iloc[:, 0].map(str)}:
+            # As pandas reads a matrix from a file, unless told which column is the index.
+            table = table.set_axis(table.iloc[:, 0].map(str))
+        elif {*table.index} != {*table.columns} and len(table) == len(table.columns):
             table = table.set_axis(table.columns)
         return _from_matrix(data, table.reindex(index=names, columns=names).to_numpy())
+    if list(table.columns) == list(map(str, range(len(names)))) and len(table) == len(names) > 2:
+        return _from_matrix(data, table.to_numpy())
     ends = table[["source", "target"]] if {"source", "target"} <= {*table.columns} else table
     return _from_pairs(data, ends.itertuples(index=False))
 
@@ -144,7 +166,12 @@ def _from_matrix(data: Dataset, given: Any) -> Reference:
             f"The reference matrix is {' × '.join(map(str, given.shape))}, but the data has {p} "
             "variables. Give a row and a column for each, or list the edges by name."
         )
-    matrix = sparse.csr_array(given.astype(float))
+    try:
+        matrix = sparse.csr_array(given.astype(float))
+    except (TypeError, ValueError):
+        raise InputError(
+            "The reference matrix has an entry that is not a number. Use 0 for no edge."
+        ) from None
     if not np.isfinite(matrix.data).all():
         raise InputError("The reference matrix has a missing or infinite entry. Use 0 for no edge.")
     # An adjacency matrix has no values to compare with.
@@ -202,9 +229,16 @@ def _share(part: int, whole: int) -> float:
     return part / whole if whole else np.nan
 
 
+def _raw_scales(data: Dataset) -> Array:
+    """Ranks have no units, so a matrix of them is taken to be the raw values' correlations."""
+    if data.preparation.correlation == "pearson":
+        return data.scales
+    return np.asarray(np.nanstd(data._kept.values, axis=0))
+
+
 def _losses(estimate: Estimate, known: Reference) -> dict[str, float]:
     check_cancelled()
-    unscale = sparse.diags_array(1.0 / estimate.data.scales)
+    unscale = sparse.diags_array(1.0 / _raw_scales(estimate.data))
     X, p = unscale @ estimate.precision @ unscale, known.size
     quadratic = entropy = np.nan
     if known._covariance is not None:
