@@ -127,3 +127,17 @@ def test_resamples_that_have_no_solution_at_any_point_are_explained(rule):
     path = pg.fit_path(pg.simulate("chain", p=10, n=12), pg.Glasso(), [0.0])
     with pytest.raises(pg.InputError, match="cannot be solved at λ = 0, although the whole data"):
         pg.select(path, rule)
+
+
+@pytest.mark.parametrize(("rule", "options"), [("ebic", {}), ("cv", {}), ("cv", {"one_se": True})])
+def test_a_grid_that_is_all_above_lambda_max_is_no_verdict(path, rule, options):
+    empty = pg.fit_path(path.data, pg.Glasso(), [2.0, 1.5, 1.0])
+    choice = pg.select(empty, rule, warn=False, **options)
+    assert choice.at_end == "dense"
+    assert [each[:32] for each in choice.warnings] == ["No λ of the grid leaves an edge "]
+    assert pg.select(empty, rule, extend=True, **options).estimate.n_edges >= 14
+
+
+def test_labels_given_to_the_modularity_rule_must_differ(path):
+    with pytest.raises(pg.InputError, match="at least two different labels"):
+        pg.select(path, "modularity", labels=["a"] * 15)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from precigraph.estimate import Estimate, edge_arrays
+from precigraph.graph.adjacency import is_isolated
 from precigraph.graph.communities import communities
 from precigraph.graph.modularity import modularity, partition_modularity
 from precigraph.path import SolutionPath
@@ -50,7 +51,7 @@ def structure_curve(estimates: Sequence[Estimate]) -> pd.DataFrame:
         {
             "lam": point.lam,
             "edges": point.n_edges,
-            "isolated": float(np.mean(np.diff(point.precision.indptr) <= 1)),
+            "isolated": float(is_isolated(point).mean()),
             "modularity": _modularity(point),
             "converged": point.converged,
         }

@@ -17,6 +17,12 @@ def adjacency(estimate: Estimate) -> sparse.csr_array:
     return symmetric(i, j, weights, estimate.precision.shape[0])
 
 
+def is_isolated(estimate: Estimate) -> Array:
+    """For each variable, whether it has no edge."""
+    X = estimate.precision
+    return np.asarray(np.diff(X.indptr) == (X.diagonal() != 0))
+
+
 def symmetric(i: Array, j: Array, weights: Array, size: int) -> sparse.csr_array:
     """Each weight at (i, j) and at (j, i). Weights given for the same pair add up."""
     ends = (np.concatenate([i, j]), np.concatenate([j, i]))

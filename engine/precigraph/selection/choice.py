@@ -115,8 +115,13 @@ def pick_lowest(path: SolutionPath, costs: Array, title: str) -> Pick:
             f"{title} prefers λ = {path[best].lam:.4g}, but that point did not converge and was "
             f"passed over. {remedy}"
         )
-    at_end = end_touched(path, best)
-    if at_end is not None:
+    at_end = _end_touched(path, best)
+    if at_end is None and path[-1].lam > 0 and not any(each.n_edges for each in path):
+        # Such points tie, which is no verdict on the graphs further down.
+        at_end = "dense"
+        remedy = path.stop_reason or "Extend the grid."
+        warnings.append(f"No λ of the grid leaves an edge for {title} to judge. {remedy}")
+    elif at_end is not None:
         where = f"{title} chose the {at_end} end of the grid (λ = {path[best].lam:.4g})"
         if at_end == "dense" and path.stop_reason:
             warnings.append(f"{where}, where the path ends early. {path.stop_reason}")
@@ -140,7 +145,7 @@ def _may_fall_below(lambdas: Array, costs: Array, least: float) -> bool:
     return bool(costs[-1] - slope * lambdas[-1] ** 2 < least)
 
 
-def end_touched(path: SolutionPath, index: int) -> End | None:
+def _end_touched(path: SolutionPath, index: int) -> End | None:
     """Nothing lies beyond λ = 0 or beyond the empty graph, so those do not count as ends."""
     if index == len(path) - 1 and path[index].lam > 0:
         return "dense"

@@ -8,7 +8,7 @@ from precigraph.data.dataset import Dataset
 from precigraph.linalg import cholesky, log_det
 
 
-def sparse_log_det(X: sparse.csr_array) -> float:
+def _sparse_log_det(X: sparse.csr_array) -> float:
     """log det X, one component at a time; −∞ if X is not positive definite."""
     _, component = connected_components(X, directed=False)
     sizes = np.bincount(component)
@@ -47,7 +47,7 @@ class Moments:
 
     def gaussian_loss(self, X: sparse.csr_array) -> float:
         """⟨S, X⟩ − log det X."""
-        return self.linear(X) - sparse_log_det(X)
+        return self.linear(X) - _sparse_log_det(X)
 
     def dtrace_loss(self, X: sparse.csr_array) -> float:
         """½ tr(X S X) − tr X."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from precigraph.data.dataset import Dataset
+from precigraph.graph.adjacency import is_isolated
 from precigraph.graph.modularity import modularity
 from precigraph.models.base import Model
 from precigraph.path import SolutionPath
@@ -27,7 +28,7 @@ def why_not(data: Dataset, model: Model) -> str | None:
 
 def choose(path: SolutionPath, labels: Any) -> Choice:
     scores = np.array([modularity(estimate, labels) for estimate in path])
-    isolated = np.array([np.mean(np.diff(each.precision.indptr) <= 1) for each in path])
+    isolated = np.array([is_isolated(estimate).mean() for estimate in path])
     eligible = isolated <= _MOST_ISOLATED
     method = (
         f"λ was chosen from {len(path)} values to maximise modularity against the variables' "

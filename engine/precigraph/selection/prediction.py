@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from precigraph.estimate import Estimate
+from precigraph.graph.adjacency import is_isolated
 from precigraph.selection.choice import Choice, estimate_of
 from precigraph.selection.loss import Moments
 
@@ -23,5 +24,5 @@ def predictability(estimate: Estimate | Choice) -> pd.Series:
     ]
     shares = [each.data.n_samples or 1 for each in networks]
     values = 1.0 - np.average(unexplained, axis=0, weights=shares)
-    values[np.diff(estimate.precision.indptr) <= 1] = 0.0
+    values[is_isolated(estimate)] = 0.0
     return pd.Series(values, pd.Index(estimate.data.names, name="name"), name="predictability")

@@ -105,25 +105,25 @@ def select(
         raise InputError(f"select takes a path from pg.fit_path, not a {type(path).__name__}.")
     if not len(path):
         raise InputError("This path has no points. Solve it again, and let it finish.")
-    reason = why_not(rule, path.data, path.model)
-    if reason is not None and not (rule == "modularity" and labels is not None):
+    data = path.data if labels is None else path.data.with_labels(labels)
+    if reason := why_not(rule, data, path.model):
         raise InputError(reason)
     workers = Workers(n_jobs, scheduler, progress, cancel)
-    choose: Callable[[SolutionPath], Choice] = {
+    apply: Callable[[SolutionPath], Choice] = {
         "ebic": lambda path: ebic.choose(path, gamma),
         "cv": lambda path: cross_validation.validate(path, folds, seed, workers).choose(one_se),
         "stars": lambda path: stars.choose(path, beta, subsamples, refine, seed, workers),
         "modularity": lambda path: most_modular.choose(path, labels),
     }[rule]
     with cancellable(cancel):
-        choice = choose(path)
+        choice = apply(path)
         for _ in range(_MOST_EXTENSIONS if extend else 0):
             if choice.at_end is None:
                 break
             longer = extend_path(choice.path, choice.at_end, progress)
             if len(longer) == len(choice.path) and longer.stop_reason == choice.path.stop_reason:
                 break
-            choice = choose(longer)
+            choice = apply(longer)
     category = UserWarning if choice.estimate.converged else ConvergenceWarning
     for sentence in choice.warnings if warn else ():
         warnings.warn(sentence, category, stacklevel=2)
