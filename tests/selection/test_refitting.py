@@ -62,3 +62,17 @@ def test_a_graph_too_dense_for_its_samples_has_no_refit():
     estimate = pg.fit(pg.simulate("chain", p=12, n=4), pg.Glasso(), 0.02)
     with pytest.raises(pg.NoSolutionError, match="Refit at a larger λ"):
         pg.refit(estimate)
+
+
+def test_identical_variables_are_given_as_a_cause(data):
+    twins = pg.Dataset.from_samples(data.samples[:, [0, 0, 1]])
+    with pytest.raises(pg.NoSolutionError, match="perfectly correlated"):
+        pg.refit(pg.fit(twins, pg.Glasso(), 0.9))
+
+
+@pytest.mark.parametrize("model", [pg.Glasso(), pg.DTrace()])
+def test_the_tolerance_is_the_estimates_unless_a_valid_one_is_given(data, model):
+    estimate = pg.fit(data, model, 0.15, tol=1e-8)
+    assert pg.refit(estimate).tol == 1e-8 >= pg.refit(estimate).residual
+    with pytest.raises(pg.InputError, match="tol is -1"):
+        pg.refit(estimate, tol=-1)

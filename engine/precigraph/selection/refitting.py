@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from precigraph.arguments import check_positive
 from precigraph.errors import NoSolutionError
 from precigraph.estimate import Estimate
 from precigraph.fitting import fit
@@ -21,29 +22,34 @@ def refit(
 ) -> Estimate:
     """The best fit, by the model's own loss, that has no edge outside the estimate's graph.
 
+    tol: None takes the estimate's.
+
     The model's constraints still hold, so under MTP2 an edge may drop to zero. A graph that is
     too dense for the samples has no such fit, and raises `NoSolutionError`.
     """
     estimate = estimate_of(estimate, "refit")
+    check_positive("tol", tol)
+    tol = tol or estimate.tol
     with cancellable(cancel):
         if estimate.model.name == "dtrace":
             from precigraph.solvers.dtrace_refit import refit as relax
 
             model: Any = estimate.model
-            relaxed = relax(replace(estimate, tol=tol or estimate.tol))
+            relaxed = relax(replace(estimate, tol=tol))
             return replace(relaxed, model=replace(model, relaxed=True))
         try:
             result = _tasks(estimate, tol) if estimate.tasks else _network(estimate, tol)
         except NoSolutionError as error:
             raise NoSolutionError(
-                f"The {estimate.n_edges:,} edges at λ = {estimate.lam:.4g} cannot be refitted "
-                "without the penalty: the samples do not determine them. Refit at a larger λ."
+                f"The graph at λ = {estimate.lam:.4g} cannot be refitted without the penalty: it "
+                "is too dense for the samples, or links variables that are perfectly correlated. "
+                "Refit at a larger λ, or keep only one of such variables."
             ) from error
     note = f"Refitted without the penalty on the graph chosen at λ = {estimate.lam:.4g}."
     return replace(result, notes=(note, *result.notes))
 
 
-def _network(estimate: Estimate, tol: float | None) -> Estimate:
+def _network(estimate: Estimate, tol: float) -> Estimate:
     model: Any = estimate.model
     if model.name in ("glasso", "mtp2") or getattr(model, "constraints", None):
         unpenalised = replace(model, weights=None, zeros=_absent(estimate))
@@ -53,7 +59,7 @@ def _network(estimate: Estimate, tol: float | None) -> Estimate:
     return fit(estimate.data, unpenalised, 0.0, tol=tol)
 
 
-def _tasks(estimate: Estimate, tol: float | None) -> Estimate:
+def _tasks(estimate: Estimate, tol: float) -> Estimate:
     """Each task on its own graph: only the penalty had tied them together."""
     tasks = {name: _network(task, tol) for name, task in estimate.tasks.items()}
     fits = list(tasks.values())
