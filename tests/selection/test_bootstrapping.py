@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import spearmanr
 
@@ -99,3 +100,14 @@ def test_bad_input_is_explained(estimate):
     for option, value in [("resamples", 1), ("level", 95), ("block", 150)]:
         with pytest.raises(pg.InputError, match=f"{option} is {value}"):
             pg.bootstrap(estimate, **{option: value})
+
+
+def test_tasks_are_resampled_together_in_blocks_that_fit_the_smallest(estimate):
+    labels = ["a"] * 144 + ["b"] * 6
+    series = pd.DataFrame(estimate.data.samples, pd.date_range("2020-01-01", periods=150))
+    both = pg.fit(pg.Dataset.from_samples(series, sample_labels=labels), pg.MultiTask(), 1.0)
+    assert pg.bootstrap(both, 2).settings["block"] == 2
+    with pytest.raises(pg.InputError, match="block is 6"):
+        pg.bootstrap(both, block=6)
+    with pytest.raises(pg.InputError, match="Bootstrap the whole estimate"):
+        pg.bootstrap(both.tasks["a"])

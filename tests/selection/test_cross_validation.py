@@ -116,3 +116,30 @@ def test_a_lambda_that_a_fold_cannot_solve_has_no_score():
         choice = pg.select(path, "cv")
     assert any("5 of 5 folds could not be solved" in str(each.message) for each in caught)
     assert np.isnan(choice.scores).tolist() == [False, False, False, True]
+
+
+def test_samples_in_no_task_change_nothing(samples):
+    labels = ["a"] * 29 + ["b"] * 30
+
+    def scores(data):
+        path = pg.fit_path(data, pg.MultiTask(), LAMBDAS[:2])
+        return pg.select(path, "cv", warn=False).scores
+
+    np.testing.assert_array_equal(
+        scores(pg.Dataset.from_samples(samples, sample_labels=[None, *labels])),
+        scores(pg.Dataset.from_samples(samples[1:], sample_labels=labels)),
+    )
+
+
+@pytest.mark.parametrize("correlation", ["spearman", "kendall"])
+def test_a_fold_of_one_row_has_no_rank_correlation(samples, correlation):
+    data = pg.Dataset.from_samples(samples, correlation=correlation)
+    with pytest.raises(pg.InputError, match="leave a fold with one row"):
+        pg.select(pg.fit_path(data, pg.Glasso(), LAMBDAS), "cv", folds=31)
+    assert np.bincount(assign_folds(data, pg.Glasso(), 30, 0)).min() == 2
+
+
+@pytest.mark.parametrize(("top", "told"), [(4, True), (6, False), (9, False), (None, False)])
+def test_a_cut_by_variance_that_saw_the_held_out_rows_is_owned_up_to(samples, top, told):
+    path = pg.fit_path(pg.Dataset.from_samples(samples, top=top), pg.Glasso(), LAMBDAS)
+    assert ("picked from all samples" in str(pg.select(path, "cv", warn=False).warnings)) == told

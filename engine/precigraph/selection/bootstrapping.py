@@ -139,11 +139,17 @@ def bootstrap(
     data = estimate.data
     if reason := why_no_resampling(data, "The bootstrap"):
         raise InputError(reason)
+    if estimate.model.name == "multitask" and not estimate.tasks:
+        raise InputError(
+            "This is one task of a MultiTask estimate, and the tasks are fitted together. "
+            "Bootstrap the whole estimate."
+        )
     resamples, level = whole_number("resamples", resamples, 2), real_number("level", level, 0.5, 1)
     groups, rng = strata(data, estimate.model), seeded(seed)
-    n = sum(map(len, groups))
+    # A block as long as a task would draw that task unchanged every time.
+    n = min(map(len, groups))
     if block is None:
-        block = math.ceil(math.cbrt(n) - 1e-9) if data.time_series else 1
+        block = min(math.ceil(math.cbrt(n) - 1e-9), n // 2) if data.time_series else 1
     block = whole_number("block", block, 1, n // 2)
     draws = [
         np.concatenate([draw_blocks(rows, block, rng) for rows in groups]) for _ in range(resamples)

@@ -34,7 +34,7 @@ class Validation:
     path: SolutionPath
     losses: Array
     seed: int
-    troubles: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def choose(self, one_se: bool) -> Choice:
         """The least mean loss or, with `one_se`, the sparsest point within its standard error."""
@@ -67,7 +67,7 @@ class Validation:
                 f"taking {taken}the least held-out loss."
             ),
             at_end=pick.at_end,
-            warnings=pick.warnings + self.troubles,
+            warnings=pick.warnings + self.warnings,
         )
 
 
@@ -83,21 +83,41 @@ def validate(path: SolutionPath, folds: int, seed: int, workers: Workers) -> Val
     resolvers = [resolver for _, resolver in results]
     if np.isnan(losses[:, 0]).any():
         raise InputError(none_solved("training folds", path[0].lam, resolvers))
-    return Validation(path, losses, int(seed), tuple(troubles(resolvers, "folds")))
+    return Validation(path, losses, int(seed), (*troubles(resolvers, "folds"), *_screened(path)))
 
 
 def assign_folds(data: Dataset, model: Model, folds: int, seed: int) -> Array:
-    """Each row's fold: contiguous for a time series, and with every task in every fold."""
+    """Each row's fold: contiguous for a time series, and with every task in every fold.
+
+    A row that belongs to no task gets −1.
+    """
     groups, rng = strata(data, model), seeded(seed)
     smallest = min(map(len, groups))
+    samples = f"the {smallest} samples in {'the smallest task' if len(groups) > 1 else 'all'}"
     if whole_number("folds", folds, 2) > smallest:
-        of = "in the smallest task" if len(groups) > 1 else "in all"
-        raise InputError(f"{folds} folds are more than the {smallest} samples {of}. Use fewer.")
-    fold = np.empty(sum(map(len, groups)), dtype=int)
+        raise InputError(f"{folds} folds are more than {samples}. Use fewer.")
+    if data.preparation.correlation in ("spearman", "kendall") and 2 * folds > smallest:
+        raise InputError(
+            f"{folds} folds of {samples} leave a fold with one row, which has no rank correlation. "
+            'Use fewer folds, or the correlation "normal-scores".'
+        )
+    assert data.samples is not None
+    fold = np.full(len(data.samples), -1)
     for rows in groups:
         order = rows if data.time_series else rng.permutation(rows)
         fold[order] = np.arange(len(rows)) * folds // len(rows)
     return fold
+
+
+def _screened(path: SolutionPath) -> list[str]:
+    """A `top` cut is not made again in each fold, which would then score another network."""
+    top = path.data.preparation.top
+    if top != path.data.n_variables or top == len(path.data.table.names):
+        return []
+    return [
+        f"The {top:,} variables of largest variance were picked from all samples, the held-out "
+        "ones included, so cross-validation judges λ for these variables and not that choice."
+    ]
 
 
 def _score_fold(

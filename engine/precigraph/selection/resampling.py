@@ -7,6 +7,7 @@ import numpy as np
 
 from precigraph.arguments import whole_number
 from precigraph.data.dataset import Dataset
+from precigraph.data.table import UNLABELLED
 from precigraph.errors import InputError, NoSolutionError
 from precigraph.estimate import Estimate, edge_arrays
 from precigraph.fitting import Walk
@@ -34,8 +35,8 @@ def strata(data: Dataset, model: Model) -> list[Array]:
     assert data.samples is not None
     if model.name != "multitask" or data.sample_labels is None:
         return [np.arange(len(data.samples))]
-    _, task = np.unique(data.sample_labels, return_inverse=True)
-    return [np.flatnonzero(task == each) for each in range(task.max() + 1)]
+    labels = np.array(data.sample_labels, dtype=object)
+    return [np.flatnonzero(labels == task) for task in sorted({*labels} - {UNLABELLED})]
 
 
 @dataclass
