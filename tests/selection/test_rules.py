@@ -98,6 +98,15 @@ def test_extending_stops_where_the_problem_has_no_solution():
     assert all(estimate.converged for estimate in longer)
 
 
+def test_extending_gives_up_at_the_first_point_that_does_not_converge(path):
+    # No solver reaches this tolerance.
+    exacting = replace(path, estimates=tuple(replace(e, tol=1e-300, residual=0) for e in path[:3]))
+    steps = []
+    choice = pg.select(exacting, "ebic", extend=True, progress=steps.append, warn=False)
+    assert (len(steps), len(choice.path), choice.at_end) == (1, 3, "dense")
+    assert "did not converge at λ" in choice.warnings[0]
+
+
 def test_an_unconverged_point_is_never_chosen_silently(path):
     best = pg.select(path, "ebic").estimate
     with pytest.warns(UserWarning, match="did not converge and was passed over"):

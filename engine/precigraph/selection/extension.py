@@ -26,7 +26,8 @@ def extend_path(
     """Continue the grid, with the path's solver and tolerance.
 
     The sparse end goes up to λ_max. The dense end gains ten points, or fewer if the edges grow
-    fourfold first or the problem has no solution there, which `stop_reason` then says.
+    fourfold first. It also ends where there is no solution, or the solver does not reach it, which
+    `stop_reason` then says.
     """
     edge = path[0] if end == "sparse" else path[-1]
     added: list[Estimate] = []
@@ -43,7 +44,8 @@ def extend_path(
             except (NoSolutionError, TooLargeError) as error:
                 reason = str(error)
                 break
-            if not estimate.converged and walk.problem.ends_when_unconverged:
+            # Smaller λ are harder still, and each would use up all of its iterations.
+            if end == "dense" and not estimate.converged:
                 reason = f"{estimate.solver} did not converge at λ = {lam:.4g}."
                 break
             added.append(estimate)

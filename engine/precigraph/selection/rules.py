@@ -120,10 +120,12 @@ def select(
         for _ in range(_MOST_EXTENSIONS if extend else 0):
             if choice.at_end is None:
                 break
-            longer = extend_path(choice.path, choice.at_end, progress)
+            longer = extend_path(choice.path, end := choice.at_end, progress)
             if len(longer) == len(choice.path) and longer.stop_reason == choice.path.stop_reason:
                 break
             choice = apply(longer)
+            if end == choice.at_end == "dense" and longer.stop_reason:
+                break
     category = UserWarning if choice.estimate.converged else ConvergenceWarning
     for sentence in choice.warnings if warn else ():
         warnings.warn(sentence, category, stacklevel=2)
