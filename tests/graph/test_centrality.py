@@ -30,3 +30,11 @@ def test_sampled_betweenness_is_close_and_says_so():
     assert np.corrcoef(exact["betweenness"], sampled["betweenness"])[0, 1] > 0.99
     assert sampled["betweenness"].sum() == pytest.approx(exact["betweenness"].sum(), rel=0.05)
     assert "150 of the 400" in sampled.attrs["notes"][0]
+
+
+def test_a_very_faint_bridge_does_not_make_the_paths_beyond_it_tie():
+    # A tree has one path between two nodes, whatever the weights.
+    tree = nx.path_graph(8)
+    tree.edges[2, 3]["weight"] = 1e-12
+    expected = list(nx.betweenness_centrality(tree).values())
+    assert list(centralities(estimate_of(tree))["betweenness"]) == pytest.approx(expected)

@@ -21,6 +21,8 @@ _WORK = 30_000_000
 _FEWEST_SOURCES = 100
 # Paths whose lengths differ by less than this share are equally short.
 _TIE = 1e-10
+# No edge counts as weaker than this share of the strongest: past it, all paths would seem to tie.
+_FAINTEST = 1e-6
 
 
 def centralities(estimate: Estimate, seed: int = 0, sources: int | None = None) -> pd.DataFrame:
@@ -41,7 +43,8 @@ def centralities(estimate: Estimate, seed: int = 0, sources: int | None = None) 
     passing = np.zeros(size)
     if len(linked) > 2:
         scale = len(linked) / len(origins) / ((size - 1) * (size - 2))
-        passing[linked] = scale * _paths_through(starts, neighbours, 1 / weights, origins)
+        lengths = 1 / np.maximum(weights, _FAINTEST * weights.max())
+        passing[linked] = scale * _paths_through(starts, neighbours, lengths, origins)
     table = pd.DataFrame(
         {
             "name": estimate.data.names,
