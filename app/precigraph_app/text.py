@@ -22,6 +22,9 @@ def markdown_text(text: object) -> str:
     return _EMPTY_ELEMENT.join(_PUNCTUATION.sub(r"\\\g<0>", piece) for piece in pieces)
 
 
-def plotly_text(text: object) -> str:
-    """Return a Plotly label, or part of a hover template, that shows as exactly `text`."""
-    return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+def plotly_text(text: object, limit: int | None = None) -> str:
+    """Return a Plotly label or hover text that shows as `text`, cut to `limit` characters."""
+    plain = str(text)
+    if limit is not None and len(plain) > limit:
+        plain = plain[: limit - 1] + "…"
+    return html.escape(plain, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")

@@ -25,3 +25,7 @@ def test_plotly_text_has_no_tag_template_or_formula(name):
     escaped = plotly_text(name)
     assert html.unescape(escaped) == name
     assert not re.search(r"[<>$]|%\{", escaped)
+
+
+def test_a_long_label_is_cut_before_it_is_escaped():
+    assert [plotly_text("a<b<c", limit) for limit in (3, 5)] == ["a&lt;…", "a&lt;b&lt;c"]

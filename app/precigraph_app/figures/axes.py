@@ -1,9 +1,12 @@
-"""Log axes whose labels suit the range of their values."""
+"""Log axes whose labels suit the range of their values, and the axis of λ."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
+
+from precigraph_app.figures.theme import MUTED
 
 
 def log_axis(values: pd.Series) -> dict[str, Any]:
@@ -20,3 +23,21 @@ def log_axis(values: pd.Series) -> dict[str, Any]:
     if positive.min() < 1e-4:
         return axis | {"exponentformat": "power", "minexponent": 0}
     return axis | {"tickformat": ",~r"}
+
+
+def lambda_axis(figure: go.Figure, lam: float | None) -> go.Figure:
+    """Make the x axis a log scale of λ that runs from sparse to dense, like the slider.
+
+    A line marks `lam`, unless that is 0, which has no place on a log axis.
+    """
+    figure.update_xaxes(type="log", autorange="reversed", title_text="Penalty λ", tickformat=".3~g")
+    # Plotly's own ticks on a log axis run into each other towards the end of every decade.
+    drawn = [x for trace in figure.data if trace.x is not None for x in trace.x if x and x > 0]
+    if drawn:
+        low, high = min(drawn), max(drawn)
+        digits = 2 if high > 1.5 * low else 3
+        ticks = {float(f"{x:.{digits}g}") for x in np.geomspace(low, high, 11)[1::2]}
+        figure.update_xaxes(tickvals=sorted(ticks))
+    if lam:
+        figure.add_vline(lam, line={"color": MUTED, "width": 1.5})
+    return figure

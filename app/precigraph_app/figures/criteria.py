@@ -5,7 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from precigraph.selection import RULES, Choice
-from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, lambda_axis, styled
+from precigraph_app.figures.axes import lambda_axis
+from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, styled
 
 _HEIGHT = 215
 _BAND = "rgba(86, 180, 233, 0.22)"
@@ -34,10 +35,9 @@ def criterion_figure(choice: Choice, lam: float | None = None) -> go.Figure:
     elif choice.errors is not None and choice.settings["one_se"]:
         best = np.nanargmin(choice.scores)
         _add_level(figure, curve, choice.scores[best] + choice.errors[best], "Best + 1 s.e.")
-    if lam:
-        figure.add_vline(lam, line={"color": MUTED, "width": 1}, name="In use", showlegend=True)
+    lambda_axis(figure, lam).update_shapes(name="In use", showlegend=True)
     figure.update_layout(showlegend=True).update_xaxes(title_standoff=4)
-    return lambda_axis(styled(figure, y=RULES[choice.rule].score, height=_HEIGHT))
+    return styled(figure, y=RULES[choice.rule].score, height=_HEIGHT)
 
 
 def _add_points(

@@ -7,11 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from precigraph.selection import LabelContext
-from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, styled
+from precigraph_app.figures.theme import MOST_EDGES, MUTED, NEGATIVE, PALETTE, POSITIVE, styled
 from precigraph_app.text import plotly_text
 
 LISTED = 20
-MAX_POINTS = 3000
 MAX_LABELS = 40
 
 _HEIGHT = 440
@@ -115,7 +114,7 @@ def links_figure(links: pd.DataFrame) -> go.Figure:
     )
     axis = {
         "tickvals": list(range(len(names))),
-        "ticktext": [_short(name, 22) for name in names],
+        "ticktext": [plotly_text(name, 22) for name in names],
         "showgrid": False,
         "zeroline": False,
     }
@@ -139,7 +138,7 @@ def predictability_figure(values: pd.Series) -> go.Figure:
 
 def refit_figure(edges: pd.DataFrame) -> go.Figure:
     """Each edge's partial correlation without the penalty, against that with it."""
-    shown = edges.head(MAX_POINTS)
+    shown = edges.head(MOST_EDGES)
     low, high = min([0.0, *shown["penalised"]]), max([0.0, *shown["penalised"]])
     figure = go.Figure()
     figure.add_scatter(
@@ -163,11 +162,7 @@ def pair_names(edges: pd.DataFrame) -> list[str]:
 def _name_rows(figure: go.Figure, names: list[str]) -> go.Figure:
     return figure.update_yaxes(
         tickvals=list(range(len(names))),
-        ticktext=[_short(name, 26) for name in names],
+        ticktext=[plotly_text(name, 26) for name in names],
         range=[len(names) - 0.5, -0.5],
         zeroline=False,
     )
-
-
-def _short(name: str, limit: int) -> str:
-    return plotly_text(name if len(name) <= limit else name[: limit - 1] + "…")

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, styled
+from precigraph_app.figures.theme import MOST_EDGES, MUTED, NEGATIVE, PALETTE, POSITIVE, styled
 from precigraph_app.text import counted, plotly_text
 
 MAX_BLOCKS = 120
-MAX_POINTS = 3000
 
 _HEIGHT = 420
 _STATUS_COLOURS = {
@@ -93,7 +92,7 @@ def block_matrix(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
     shown = range(0, len(names), -(-len(names) // 25))
     axis = {
         "tickvals": list(shown),
-        "ticktext": [_short(names[number], 18) for number in shown],
+        "ticktext": [plotly_text(names[number], 18) for number in shown],
         "showgrid": False,
         "zeroline": False,
         "constrain": "domain",
@@ -106,12 +105,12 @@ def block_matrix(blocks: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
 def task_scatter(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
     """Each edge's partial correlation in one task against the other; the strongest, if many."""
     size = np.maximum(edges["first"].abs(), edges["second"].abs())
-    shown, reach = edges.loc[size.nlargest(MAX_POINTS).index], 1.08 * max([*size, 1e-3])
+    shown, reach = edges.loc[size.nlargest(MOST_EDGES).index], 1.08 * max([*size, 1e-3])
     titles = {
         "shared": "Same sign",
         "opposite": "Opposite signs",
-        "first only": f"Only {_short(first, 18)}",
-        "second only": f"Only {_short(second, 18)}",
+        "first only": f"Only {plotly_text(first, 18)}",
+        "second only": f"Only {plotly_text(second, 18)}",
     }
     figure = go.Figure()
     figure.add_shape(
@@ -128,7 +127,7 @@ def task_scatter(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
             hovertemplate="%{text}<br>%{x:.3f} against %{y:.3f}<extra></extra>",
         )
     figure.update_layout(showlegend=True)
-    return styled(figure, x=_short(first, 40), y=_short(second, 40), height=_HEIGHT)
+    return styled(figure, x=plotly_text(first, 40), y=plotly_text(second, 40), height=_HEIGHT)
 
 
 def task_dumbbells(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
@@ -151,7 +150,7 @@ def task_dumbbells(edges: pd.DataFrame, first: str, second: str) -> go.Figure:
         figure.add_scatter(
             x=edges[column],
             y=rows,
-            name=_short(task, 24),
+            name=plotly_text(task, 24),
             mode="markers",
             marker={"color": colour, "symbol": symbol, "size": size},
             text=_edge_names(edges, 60),
@@ -175,16 +174,14 @@ def _block_text(row: Mapping[Hashable, Any]) -> str:
 
 def _edge_names(edges: pd.DataFrame, limit: int) -> list[str]:
     ends = zip(edges["source"], edges["target"], strict=True)
-    return [f"{_short(source, limit)} – {_short(target, limit)}" for source, target in ends]
-
-
-def _short(name: str, limit: int) -> str:
-    return plotly_text(name if len(name) <= limit else name[: limit - 1] + "…")
+    return [
+        f"{plotly_text(source, limit)} – {plotly_text(target, limit)}" for source, target in ends
+    ]
 
 
 def _two_lines(name: str) -> str:
     lines = name.split(maxsplit=1) if len(name) > 13 else [name]
-    return "<br>".join(_short(line, 13) for line in lines)
+    return "<br>".join(plotly_text(line, 13) for line in lines)
 
 
 def _outwards(x: float, y: float) -> str:

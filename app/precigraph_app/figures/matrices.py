@@ -15,12 +15,11 @@ from precigraph.linalg import Array
 from precigraph.models.prior_rules import Between
 from precigraph.recovery import as_reference
 from precigraph_app.figures.networks import LEGEND_BELOW, STATUS_COLOURS
-from precigraph_app.figures.theme import MUTED, NEGATIVE, POSITIVE, styled
+from precigraph_app.figures.theme import CLEAR, MUTED, NEGATIVE, POSITIVE, styled
 from precigraph_app.text import plotly_text
 
 _HEIGHT = 350
 _FAINT = "rgba(140, 147, 156, 0.2)"
-_CLEAR = "rgba(140, 147, 156, 0)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ def patterns_figure(data: Dataset, patterns: Mapping[str, Pattern]) -> go.Figure
         axes = {f"{axis}ref": f"{axis}{col if col > 1 else ''}" for axis in "xy"}
         for a, b in product(spans, repeat=2):
             known = Between(a, b) in pattern.zeros or Between(b, a) in pattern.zeros
-            look = {"fillcolor": _FAINT if known else _CLEAR, "line": {"color": _FAINT, "width": 1}}
+            look = {"fillcolor": _FAINT if known else CLEAR, "line": {"color": _FAINT, "width": 1}}
             shapes.append(_box(spans[a], spans[b]) | axes | look | {"layer": "below"})
     for status, colour in STATUS_COLOURS.items():
         symbol = "square-open" if status == "missed" else "square"
@@ -95,7 +94,7 @@ def _cells(i: Array, j: Array, status: str, colour: str) -> go.Scatter:
         mode="lines",
         line={"color": colour, "width": 1 if hollow else 0},
         fill="toself",
-        fillcolor=_CLEAR if hollow else colour,
+        fillcolor=CLEAR if hollow else colour,
         hoverinfo="skip",
     )
 

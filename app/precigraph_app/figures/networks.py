@@ -12,10 +12,9 @@ from precigraph.comparison.matching import Overlap
 from precigraph.data.dataset import Dataset
 from precigraph.graph.modularity import label_codes
 from precigraph.linalg import Array
-from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, styled
+from precigraph_app.figures.theme import MOST_EDGES, MUTED, NEGATIVE, PALETTE, POSITIVE, styled
 from precigraph_app.text import counted, plotly_text
 
-MOST_EDGES = 3000
 SIDE_COLOURS = (NEGATIVE, POSITIVE)
 STATUS_COLOURS = {"found": POSITIVE, "false": NEGATIVE, "missed": MUTED}
 LEGEND_BELOW = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center", "itemsizing": "constant"}
@@ -135,10 +134,10 @@ def _node_traces(data: Dataset, positions: Array, placed: Array) -> list[go.Scat
         go.Scatter(
             x=positions[nodes, 0],
             y=positions[nodes, 1],
-            text=[plotly_text(data.names[node][:12]) for node in nodes] if named else None,
+            text=[plotly_text(data.names[node], 12) for node in nodes] if named else None,
             textposition="top center",
             hovertext=[_node_text(data, node) for node in nodes],
-            name=plotly_text(label[:30]),
+            name=plotly_text(label, 30),
             legendgroup=f"label {k}",
             showlegend=few,
             mode="markers+text" if named else "markers",
@@ -155,4 +154,4 @@ def _node_traces(data: Dataset, positions: Array, placed: Array) -> list[go.Scat
 
 def _node_text(data: Dataset, node: int) -> str:
     lines = (each[node] for each in (data.names, data.descriptions, data.labels) if each)
-    return "<br>".join(plotly_text(line[:70]) for line in lines if line)
+    return "<br>".join(plotly_text(line, 70) for line in lines if line)

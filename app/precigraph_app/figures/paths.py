@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from precigraph_app.figures.axes import log_axis
+from precigraph_app.figures.axes import lambda_axis, log_axis
 from precigraph_app.figures.networks import SIDE_COLOURS
-from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, lambda_axis, styled
+from precigraph_app.figures.theme import MUTED, NEGATIVE, PALETTE, POSITIVE, styled
 from precigraph_app.text import plotly_text
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -21,7 +21,7 @@ def coefficients_figure(paths: pd.DataFrame, lam: float) -> go.Figure:
     figure = go.Figure()
     for k, ends in enumerate(paths.columns):
         values = paths.iloc[:, k]
-        name = " – ".join(plotly_text(_short(end)) for end in ends)
+        name = " – ".join(plotly_text(end, _LONGEST_NAME) for end in ends)
         style, colour = divmod(k, len(PALETTE))
         figure.add_scatter(
             x=paths.index,
@@ -32,9 +32,7 @@ def coefficients_figure(paths: pd.DataFrame, lam: float) -> go.Figure:
             marker={"size": [9 if each == lam else 0 for each in paths.index], "opacity": 1},
             hovertemplate=f"{name}<br>%{{y:.3f}} at λ = %{{x:.4g}}<extra></extra>",
         )
-    if lam > 0:
-        figure.add_vline(lam, line={"color": MUTED, "width": 1.5})
-    styled(lambda_axis(figure), y="Partial correlation", height=420)
+    styled(lambda_axis(figure, lam), y="Partial correlation", height=420)
     legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
     return figure.update_layout(legend=legend, showlegend=True)
 
@@ -58,9 +56,8 @@ def curves_figure(
         )
     if log_y:
         figure.update_yaxes(log_axis(pd.concat(list(curves.values()))))
-    figure.add_vline(lam, line={"color": MUTED, "width": 1.5})
     figure.update_layout(hovermode="x unified", xaxis_hoverformat=".3g")
-    return styled(lambda_axis(figure).update_xaxes(log_axis(lambdas)), y=y, height=350)
+    return styled(lambda_axis(figure, lam), y=y, height=350)
 
 
 def modularity_figure(
@@ -91,7 +88,3 @@ def modularity_figure(
     else:
         figure.update_xaxes(tickformat=".0%", title_text="Nodes left without an edge")
     return styled(figure, y="Modularity", height=300)
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from precigraph.comparison.race import Race
-from precigraph_app.figures.axes import log_axis
-from precigraph_app.figures.theme import MUTED, PALETTE, lambda_axis, styled
+from precigraph_app.figures.axes import lambda_axis, log_axis
+from precigraph_app.figures.theme import MUTED, PALETTE, styled
 
 _TITLES = {
     "time": "Seconds",
@@ -79,10 +79,9 @@ def starts_figure(solves: pd.DataFrame, measure: str, lam: float) -> go.Figure:
             marker={"symbol": symbols, "size": [6 if each else 11 for each in rows["converged"]]},
             hovertemplate="%{y:.3~g}",
         )
-    if max(solves["lam"].min(), 1e-300) <= lam:
-        figure.add_vline(lam, line={"color": MUTED, "width": 1})
+    lambda_axis(figure, lam if solves["lam"].min() <= lam else None)
     figure.update_layout(hovermode="x unified", xaxis_hoverformat=".4g", yaxis_rangemode="tozero")
-    return styled(lambda_axis(figure), y=f"{measure.capitalize()} for each λ", height=380)
+    return styled(figure, y=f"{measure.capitalize()} for each λ", height=380)
 
 
 def _run_trace(rows: pd.DataFrame, x: str, y: str, solver: str, slot: int) -> go.Scatter:

@@ -4,7 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from precigraph_app.figures.theme import MUTED, PALETTE, lambda_axis, styled
+from precigraph_app.figures.axes import lambda_axis
+from precigraph_app.figures.theme import PALETTE, styled
 
 _RATES = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
 LOSSES = {"frobenius": "Frobenius", "quadratic": "Quadratic", "entropy": "Entropy"}
@@ -58,7 +59,5 @@ def _curve(scores: pd.DataFrame, column: str, name: str, line: dict[str, str]) -
 
 
 def _at(figure: go.Figure, lam: float) -> go.Figure:
-    if lam > 0:
-        figure.add_vline(lam, line={"color": MUTED, "width": 1})
     figure.update_layout(hovermode="x unified").update_xaxes(hoverformat=".4~g")
-    return lambda_axis(figure)
+    return lambda_axis(figure, lam)

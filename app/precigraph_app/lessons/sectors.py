@@ -9,9 +9,9 @@ from precigraph.comparison.curves import most_modular
 from precigraph.comparison.labelled import edges_by_label
 from precigraph.graph.layout import path_layout
 from precigraph.linalg import Array
-from precigraph_app.figures.networks import MOST_EDGES, Strokes, networks_figure
+from precigraph_app.figures.networks import Strokes, networks_figure
 from precigraph_app.figures.paths import modularity_figure
-from precigraph_app.figures.theme import MUTED, NEGATIVE
+from precigraph_app.figures.theme import MOST_EDGES, MUTED, NEGATIVE
 from precigraph_app.jobs import Task
 from precigraph_app.lessons import papers
 from precigraph_app.lessons.lesson import Lesson, View

@@ -8,6 +8,7 @@ import streamlit as st
 from precigraph.estimate import Estimate
 from precigraph.selection import label_context, predictability, refit, why_not
 from precigraph_app.figures import evidence as figures
+from precigraph_app.figures.networks import edges_drawn
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.chart import chart
@@ -103,8 +104,7 @@ def unpenalised(state: State, estimate: Estimate) -> None:
     )
     left, right = st.columns(2)
     with left:
-        many = len(edges) > figures.MAX_POINTS
-        st.markdown(f"**Strongest {figures.MAX_POINTS:,} edges**" if many else "**Every edge**")
+        st.markdown(f"**{edges_drawn(len(edges))}**")
         chart(figures.refit_figure(edges), key="refit", alt="Refitted against penalised strength")
     with right:
         show_table(edges, "refitted-edges.csv")

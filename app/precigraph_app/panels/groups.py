@@ -9,6 +9,7 @@ from precigraph.estimate import Estimate
 from precigraph.graph.blocks import block_labels, block_strengths
 from precigraph.graph.tasks import compare_tasks, strongest_shared
 from precigraph_app.figures import groups as figures
+from precigraph_app.figures.networks import edges_drawn
 from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.chart import chart
 
@@ -84,10 +85,9 @@ def _tasks(estimate: Estimate) -> None:
         st.markdown("**Largest differences**")
         lines = figures.task_dumbbells(edges.head(_LISTED), first, second)
         chart(lines, key="task-differences", alt="The edges that differ most between the tasks")
-    many = len(edges) > figures.MAX_POINTS
     plot, table = st.columns(2)
     with plot:
-        st.markdown(f"**Strongest {figures.MAX_POINTS:,} edges**" if many else "**Every edge**")
+        st.markdown(f"**{edges_drawn(len(edges))}**")
         scatter = figures.task_scatter(edges, first, second)
         chart(scatter, key="task-edges", alt="Partial correlations in one task against the other")
     with table:
