@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import streamlit as st
 
 from precigraph.data.dataset import Dataset
-from precigraph.data.preparation import Preparation
 from precigraph.errors import InputError
 from precigraph.estimate import Estimate
 from precigraph.models.base import Model
@@ -117,18 +116,15 @@ class State:
         """Put `settings` in force now, or raise `InputError` and change nothing."""
         self._enforce(settings, lam, request=None)
 
-    def open_file(
-        self, name: str, content: bytes, preparation: Preparation | None = None, **options: Any
-    ) -> None:
-        """Analyse a data file, read with `options`, or raise `InputError` and change nothing."""
+    def open_file(self, name: str, content: bytes) -> None:
+        """Analyse a data file, or raise `InputError` and change nothing."""
         from precigraph.data.reading import read_table
 
         current = self.settings.source
         again = isinstance(current, FileSource) and current.content == content
         try:
-            source = FileSource(read_table(content, name=name, **options), name, content, options)
-            settings = replace(self.settings, source=source) if again else Settings(source)
-            self.apply(replace(settings, preparation=preparation or settings.preparation))
+            source = FileSource(read_table(content, name=name), name, content)
+            self.apply(replace(self.settings, source=source) if again else Settings(source))
         except InputError as error:
             self.refused = RefusedFile(name, content, str(error).removeprefix(f"{name}: "))
             raise

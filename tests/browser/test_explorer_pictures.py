@@ -100,7 +100,6 @@ def test_colour_follows_labels_or_communities(explorer, page):
     page.get_by_label("Colour nodes by").select_option("community")
     a, b, c, d = (explorer.colour(explorer.node(name), "network") for name in "abcd")
     assert a == b != c == d
-    assert explorer.next_report()["colour"] == "community"
 
 
 def test_forbidden_cells_are_shaded(explorer):
@@ -143,6 +142,9 @@ def test_the_frequency_filter_thins_the_picture_but_not_the_figures(explorer, pa
     assert explorer.text("edge-count") == "3"
     assert explorer.colour(explorer.cell("b", "c"), "pattern") == WHITE
     assert explorer.next_report()["minFrequency"] == 0.7
+    explorer.show(path)
+    explorer.show(path, frequency=frequency + frequency.T)
+    assert explorer.text("network-note") == "", "A new bootstrap starts with no filter"
 
 
 def test_tasks_switch_on_one_layout(explorer, page):

@@ -23,7 +23,6 @@ class View:
     lam: float
     node: str | None
     task: str | None
-    colour: str
     min_frequency: float
 
 
@@ -65,7 +64,7 @@ def explorer(
         if report and report["data"] == link.shown["data"]:
             link.shown = {name: report[name] for name in link.shown}
             lam, least = float(report["lam"]), float(report["minFrequency"])
-            on_change(View(lam, report["node"], report["task"], report["colour"], least))
+            on_change(View(lam, report["node"], report["task"], least))
 
     settings = {"key": key, "order": link.order, "solving": solving, "reserve": reserve}
     # Registered on every run, because each Streamlit runtime has a registry of its own.

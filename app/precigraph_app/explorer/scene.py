@@ -48,11 +48,6 @@ class Scene:
     _graphs: Mapping[Estimate, tuple[_Graph, ...]]
     _variables: Json
 
-    @property
-    def nbytes(self) -> int:
-        """About what this holds beyond its path: the text, and the pieces it was joined from."""
-        return 2 * len(self.text) + self.positions.nbytes
-
     def payload(
         self,
         marks: Mapping[str, float] | None = None,

@@ -12,7 +12,7 @@ from scipy import sparse
 from precigraph.path import SolutionPath
 from precigraph.recovery import Reference
 from precigraph_app.explorer.assets import asset, bundle
-from precigraph_app.explorer.scene import Scene, build_scene
+from precigraph_app.explorer.scene import build_scene
 
 
 def standalone_html(
@@ -22,14 +22,12 @@ def standalone_html(
     marks: Mapping[str, float] | None = None,
     reference: Reference | None = None,
     frequency: sparse.csr_array | None = None,
-    scene: Scene | None = None,
 ) -> str:
     """A page that opens at the point nearest `lam`, by default the middle one.
 
-    It holds the edges, names, labels and descriptions, and none of the samples. Pass the `scene`
-    that is on screen to keep its layout and save packing it again.
+    It holds the edges, names, labels and descriptions, and none of the samples.
     """
-    scene = build_scene(path, previous=scene)
+    scene = build_scene(path)
     lam = path[len(path) // 2].lam if lam is None else lam
     order = {"lam": float(lam), "node": None, "task": None, "id": "opening"}
     payload = scene.payload(marks, reference, frequency) | {"order": order, "version": "only"}

@@ -1,7 +1,6 @@
 """Choose λ: each rule's verdict, and the evidence on the graph that comes with a λ."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import streamlit as st
 
@@ -14,6 +13,7 @@ from precigraph_app.text import counted
 from precigraph_app.widgets.boundary import boundary
 from precigraph_app.widgets.controls import pick
 from precigraph_app.widgets.progress import finished_path
+from precigraph_app.widgets.tabs import open_tab
 
 _ON_ONE_GRAPH: dict[str, Callable[[State, Estimate], None]] = {
     "Edge stability": stability.render,
@@ -21,14 +21,6 @@ _ON_ONE_GRAPH: dict[str, Callable[[State, Estimate], None]] = {
     "Predictability": evidence.explained,
     "Refit": evidence.unpenalised,
 }
-_TABS_KEY = "choose-panel"
-
-
-@dataclass
-class _Open:
-    """The open tab, which Streamlit forgets while the visitor is on another page."""
-
-    tab: str = "Rules"
 
 
 def render(state: State) -> None:
@@ -39,22 +31,19 @@ def render(state: State) -> None:
         solved = finished_path(state)
     if solved is None:
         return
-    last = state.memo(_Open, keep=True)
-    last.tab = st.session_state.setdefault(_TABS_KEY, last.tab)
-    first, *others = st.tabs(["Rules", *_ON_ONE_GRAPH], key=_TABS_KEY, on_change="rerun")
-    if first.open:
-        with first, boundary():
+    title, tab = open_tab(["Rules", *_ON_ONE_GRAPH], key="choose-panel")
+    if title == "Rules":
+        with tab, boundary():
             rules.render(state)
     path, estimate = state.path, state.estimate
     assert path is not None and estimate is not None
     with top:
         _lambda_in_use(state, path, estimate)
-    for tab, panel in zip(others, _ON_ONE_GRAPH.values(), strict=True):
-        if tab.open:
-            with tab, boundary():
-                if not estimate.converged:
-                    st.warning("This point did not converge, so read its figures with care.")
-                panel(state, estimate)
+    if title in _ON_ONE_GRAPH:
+        with tab, boundary():
+            if not estimate.converged:
+                st.warning("This point did not converge, so read its figures with care.")
+            _ON_ONE_GRAPH[title](state, estimate)
 
 
 def _lambda_in_use(state: State, path: SolutionPath, estimate: Estimate) -> None:

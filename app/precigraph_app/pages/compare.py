@@ -1,7 +1,6 @@
 """Compare: solvers, starts, networks and single edges, all at the λ of one slider."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import streamlit as st
 
@@ -11,7 +10,8 @@ from precigraph_app.panels import coefficients, heading, race, side_by_side, sta
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.boundary import boundary
-from precigraph_app.widgets.slider import slide
+from precigraph_app.widgets.controls import slide
+from precigraph_app.widgets.tabs import open_tab
 
 # Title: what draws the tab, and the slots of its jobs.
 _TABS: dict[str, tuple[Callable[[State, SolutionPath, Estimate], None], tuple[str, ...]]] = {
@@ -20,14 +20,6 @@ _TABS: dict[str, tuple[Callable[[State, SolutionPath, Estimate], None], tuple[st
     "Side by side": (side_by_side.render, side_by_side.SLOTS),
     "Coefficient paths": (coefficients.render, ()),
 }
-_TABS_KEY = "compare-panel"
-
-
-@dataclass
-class _Open:
-    """The open tab, which Streamlit forgets while the visitor is on another page."""
-
-    tab: str = next(iter(_TABS))
 
 
 def render(state: State) -> None:
@@ -53,15 +45,12 @@ def render(state: State) -> None:
 
 
 def _tabs(state: State, path: SolutionPath, estimate: Estimate) -> None:
-    last = state.memo(_Open, keep=True)
-    last.tab = st.session_state.setdefault(_TABS_KEY, last.tab)
-    tabs = dict(zip(_TABS, st.tabs(list(_TABS), key=_TABS_KEY, on_change="rerun"), strict=True))
+    title, tab = open_tab(list(_TABS), key="compare-panel")
     # Work left running behind a closed tab would slow the solves that are being timed.
-    for title, (_, slots) in _TABS.items():
-        for slot in () if tabs[title].open else slots:
-            if (job := state.jobs.get(slot)) is not None and job.running:
-                state.jobs.drop(slot)
-    for title, (panel, _) in _TABS.items():
-        if tabs[title].open:
-            with tabs[title], boundary():
-                panel(state, path, estimate)
+    closed = {slot for other, (_, slots) in _TABS.items() if other != title for slot in slots}
+    for job in state.jobs.running():
+        if job.slot in closed:
+            state.jobs.drop(job.slot)
+    panel, _ = _TABS[title]
+    with tab, boundary():
+        panel(state, path, estimate)

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import streamlit as st
-
 from precigraph.estimate import Estimate
 from precigraph.path import SolutionPath
 from precigraph_app.explorer.component import View, explorer
@@ -13,6 +11,7 @@ from precigraph_app.panels import heading
 from precigraph_app.path_jobs import Solved
 from precigraph_app.state import State
 from precigraph_app.widgets.boundary import boundary
+from precigraph_app.widgets.tabs import open_tab
 
 # The height of the menu and the heading, which the explorer leaves free.
 _ABOVE_PIXELS = 130
@@ -82,8 +81,6 @@ def _panels(state: State, path: SolutionPath, estimate: Estimate, shown: _Shown)
         panels[groups.title(estimate)] = lambda: groups.render(estimate)
     panels["Truth"] = lambda: truth.render(state, estimate)
     panels["Download"] = lambda: downloads.render(state, path, estimate, shown.task)
-    tabs = st.tabs(list(panels), key="panel", on_change="rerun")
-    for tab, panel in zip(tabs, panels.values(), strict=True):
-        if tab.open:
-            with tab, boundary():
-                panel()
+    title, tab = open_tab(list(panels), key="panel")
+    with tab, boundary():
+        panels[title]()

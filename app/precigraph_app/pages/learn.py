@@ -13,8 +13,9 @@ from precigraph_app.lessons.course import LESSONS
 from precigraph_app.lessons.lesson import Lesson, Study, View
 from precigraph_app.state import State
 from precigraph_app.widgets.chart import chart
+from precigraph_app.widgets.controls import slide
 from precigraph_app.widgets.progress import watch
-from precigraph_app.widgets.slider import slide
+from precigraph_app.widgets.tabs import open_tab
 
 _MENU = {f"{number} · {lesson.name}": lesson for number, lesson in enumerate(LESSONS, 1)}
 _TABS_KEY = "lesson"
@@ -24,22 +25,17 @@ _OWN_DATA = "A lesson has its own data and model. This puts them in the sidebar.
 
 @dataclass
 class _Place:
-    """The open lesson and the stop of each lesson's slider, kept across pages."""
+    """The stop of each lesson's slider, kept across pages."""
 
-    tab: str = next(iter(_MENU))
     stops: dict[str, int] = field(default_factory=dict)
 
 
 def render(state: State) -> None:
     """Draw the open lesson. No other is computed."""
-    place = state.memo(_Place, keep=True)
     _follow_link(state)
-    place.tab = st.session_state.setdefault(_TABS_KEY, place.tab)
-    tabs = st.tabs(list(_MENU), key=_TABS_KEY, on_change="rerun")
-    for tab, lesson in zip(tabs, LESSONS, strict=True):
-        if tab.open:
-            with tab:
-                _lesson(state, lesson, place)
+    title, tab = open_tab(list(_MENU), key=_TABS_KEY)
+    with tab:
+        _lesson(state, _MENU[title], state.memo(_Place, keep=True))
 
 
 def _follow_link(state: State) -> None:

@@ -10,6 +10,7 @@ import streamlit as st
 from precigraph.data.dataset import Dataset
 from precigraph.data.reading.findings import Findings
 from precigraph.data.table import Table
+from precigraph_app.widgets.tabs import open_tab
 
 _ROWS, _COLUMNS = 200, 50
 _HEIGHT = 388
@@ -25,12 +26,9 @@ def render(data: Dataset, found: Findings) -> None:
     }
     if found.corner:
         views["In the file"] = lambda: file_corner(found)
-    for tab, draw in zip(
-        st.tabs(list(views), key="table-view", on_change="rerun"), views.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                draw()
+    title, tab = open_tab(list(views), key="table-view")
+    with tab:
+        views[title]()
 
 
 def file_corner(found: Findings) -> None:

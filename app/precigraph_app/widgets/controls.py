@@ -4,7 +4,8 @@ Each shows the `value` it is given and hands a new one to `on_change`. So a link
 refused change can set what the sidebar shows, with no second copy to fall out of step.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -27,10 +28,23 @@ def pick(
 ) -> None:
     """Draw a drop-down list of `options`, which maps values to their titles."""
     # Streamlit reads None as "nothing chosen", so the widget holds titles and never values.
-    values = {title: option for option, title in options.items()}
-    index = list(options).index(value) if value in options else None
-    bound = bind(key, options.get(value), lambda title: on_change(values[title]))
-    st.selectbox(label, list(values), index, **bound, **extra)
+    values, titles = list(options), _distinct(options.values())
+    index = values.index(value) if value in options else None
+    shown = None if index is None else titles[index]
+    bound = bind(key, shown, lambda title: on_change(values[titles.index(title)]))
+    st.selectbox(label, titles, index, **bound, **extra)
+
+
+def slide(
+    label: str, stops: Sequence[str], index: int, on_change: Callable[[int], object], *, key: str
+) -> None:
+    """Draw a slider at `stops[index]`. `on_change` gets the index of the new stop."""
+    if len(stops) < 2:
+        st.caption(f"{label}: {stops[0]}")
+        return
+    titles = _distinct(stops)
+    bound = bind(key, titles[index], lambda title: on_change(titles.index(title)))
+    st.select_slider(label, titles, titles[index], **bound)
 
 
 def pick_several(
@@ -131,3 +145,13 @@ def bind(key: str, value: object, on_change: Callable[[Any], object]) -> dict[st
             on_change(value)
 
     return {"key": name, "on_change": changed}
+
+
+def _distinct(titles: Iterable[str]) -> list[str]:
+    """A widget tells options apart by their text alone, so repeats get invisible characters."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for title in titles:
+        distinct.append(title + "\u2060" * seen[title])
+        seen[title] += 1
+    return distinct

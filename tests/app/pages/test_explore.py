@@ -32,8 +32,9 @@ def test_a_lambda_with_no_solution_leaves_the_path_on_show():
 
 def test_the_view_survives_a_change_of_page():
     app = open_page(**CHAIN, model="mtp2", solver="fpn", lam=0.2)
-    before = state_of(app).estimate
-    turn_to(turn_to(app, "data"), "explore")
+    before, app.session_state["panel"] = state_of(app).estimate, "Truth"
+    turn_to(turn_to(settle(app.run()), "data"), "explore")
+    assert "ROC area" in [metric.label for metric in app.metric]
     assert state_of(app).estimate is before
     assert control(app, "solver").value.startswith("fpn")
 

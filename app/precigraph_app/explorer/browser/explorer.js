@@ -59,6 +59,8 @@ export class Explorer {
     const pairs = (packed) => packed && new Pairs(packed, this.scene.size);
     Object.assign(this, { version, marks, solving, theme: null });
     this.overlays = { reference: pairs(reference), frequency: pairs(frequency) };
+    // Python drops the filter along with the bootstrap, and its table must agree with the picture.
+    if (!frequency) this.choices.minFrequency = 0;
     this.root.style.setProperty("--reserve", `${reserve}px`);
     if (order.id !== this.orderId) {
       Object.assign(this.choices, { node: order.node, task: order.task });
@@ -113,8 +115,7 @@ export class Explorer {
     for (const [name, read] of Object.entries(readers)) {
       this.options[name].oninput = () => this.choose(read(this.options[name]));
     }
-    for (const name of ["colour", "task", "minFrequency"])
-      this.options[name].onchange = () => this.report();
+    for (const name of ["task", "minFrequency"]) this.options[name].onchange = () => this.report();
   }
 
   /** Show only the options that mean something for this scene. */
@@ -200,8 +201,8 @@ export class Explorer {
   report() {
     clearTimeout(this.reportTimer);
     this.reportTimer = setTimeout(() => {
-      const { lam, node, task, colour, minFrequency } = this.choices;
-      this.onReport?.({ lam, node, task, colour, minFrequency, data: this.scene.data });
+      const { lam, node, task, minFrequency } = this.choices;
+      this.onReport?.({ lam, node, task, minFrequency, data: this.scene.data });
       this.unreported = false;
     }, REPORT_AFTER_MS);
   }
