@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -56,3 +60,17 @@ def test_an_unreachable_tolerance_ends_promptly_with_a_warning():
         estimate = pg.fit(random_data(20, 30), pg.Glasso(), 0.1, tol=1e-20)
     assert estimate.residual < 1e-10
     assert estimate.history["iteration"].iloc[-1] < 500
+
+
+def test_the_process_that_compiles_agrees_with_the_next_to_the_last_bit(tmp_path):
+    script = (
+        "import precigraph as pg;"
+        "data = pg.simulate('chain', p=20, n=100);"
+        "print(pg.fit(data, pg.Glasso(), 0.02).precision.data.tolist())"
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    compiling, loading = (
+        subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*.nbc"))
+    assert compiling == loading

@@ -12,8 +12,14 @@ from numba import njit
 from precigraph.linalg import Array
 
 # Sums may be reordered, so that they vectorise. Infinities, the known zeros, keep their meaning.
+# A callee that is not inlined is compiled twice, and the two copies round differently: the process
+# that compiled them would run one, and every process that loads the cache the other.
 kernel = njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz", "arcp"}
+    cache=True,
+    nogil=True,
+    forceinline=True,
+    error_model="numpy",
+    fastmath={"contract", "reassoc", "nsz", "arcp"},
 )
 
 # The rows of scratch space that `solve_lasso` takes, each as long as b. It finds its inputs

@@ -153,7 +153,7 @@ def _sweep(
     return worst
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@njit(cache=True, nogil=True, fastmath=True, forceinline=True)
 def _descend_row(
     W: Array, i: int, columns: Array, slopes: Array, penalty: Array, values: Array, accuracy: float
 ) -> float:
