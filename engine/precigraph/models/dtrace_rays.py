@@ -174,8 +174,8 @@ class Rays:
         chief = ", ".join(names[ray.variables[k]] for k in leading)
         return (
             f"{opening}. The covariance is singular: in these samples some variables (chiefly "
-            f"{chief}) are exact combinations of others. Use a larger λ, more samples or fewer "
-            "variables, or the graphical lasso."
+            f"{chief}) are combinations of others, to within rounding. Use a larger λ, more "
+            "samples or fewer variables, or the graphical lasso."
         )
 
 
