@@ -184,6 +184,14 @@ def test_a_large_graph_is_thinned_on_screen_and_whole_in_its_files(explorer, pag
     assert saved(page, "pattern", "SVG").count(b"<rect") > 2 * 6500
 
 
+def test_a_saved_pattern_tells_long_names_apart_and_has_a_legend_of_cells(explorer, page):
+    names = [f"Questionnaire item {number}" for number in range(4)]
+    explorer.show(path_of(noise(4, names=names), nx.path_graph(4)), 0.5)
+    figure = ElementTree.fromstring(saved(page, "pattern", "SVG"))
+    assert {*names, "positive"} <= {text.text for text in figure.iter(f"{SVG}text")}
+    assert not figure.findall(f".//{SVG}line")
+
+
 def test_the_offline_page_works_and_names_stay_text(page, tmp_path):
     names = ["<b>x</b>", "</script><!--", "[a](b)", "=1+1 & $title", "é\x07漢"]
     data = noise(5, labels=["<i>g</i>"] * 5, names=names)

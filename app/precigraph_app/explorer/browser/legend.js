@@ -6,8 +6,11 @@ import { element, shortened, whole } from "./words.js";
 const MOST_GROUPS = 28;
 export const SWATCH = 18;
 
-/** Each entry has `text`, maybe a `slot` of the palette, and maybe a `draw(pen, x, y)` for its swatch. */
-export function legendEntries(frame, theme, brief = false) {
+/**
+ * Each entry has `text`, maybe a `slot` of the palette, and maybe a `draw(pen, x, y)` for its swatch.
+ * With `cells`, edges are keyed as the pattern draws them.
+ */
+export function legendEntries(frame, theme, { brief = false, cells = false } = {}) {
   const { colours, truth, scene } = frame;
   const groups = Array.from({ length: colours.count }, (_, group) => group);
   const own = groups.filter((group) => colours.slot(group) >= 0).slice(0, MOST_GROUPS);
@@ -15,6 +18,9 @@ export function legendEntries(frame, theme, brief = false) {
   const dot = (slot) => (pen, x, y) => pen.markers([x + SWATCH / 2, y, 4.5], marker(theme, slot));
   const line = (colour, style) => (pen, x, y) =>
     pen.lines([x + 1, y, x + SWATCH - 3, y], { colour, width: 2.5, ...style });
+  const square = (colour, style) => (pen, x, y) =>
+    pen.rects([x + 3, y - 5, 10, 10], { colour, ...style });
+  const edge = cells ? square : line;
   const numbered = brief && colours.kind === "community";
   const nodes = own.map((group) => ({
     text: numbered ? String(group + 1) : shortened(colours.name(group), 32),
@@ -28,25 +34,21 @@ export function legendEntries(frame, theme, brief = false) {
 
   const edges = frame.byTruth
     ? [
-        { text: `found ${whole(truth.found)}`, draw: line(theme.tones[0]) },
-        { text: `false ${whole(truth.false)}`, draw: line(theme.tones[1]) },
+        { text: `found ${whole(truth.found)}`, draw: edge(theme.tones[0]) },
+        { text: `false ${whole(truth.false)}`, draw: edge(theme.tones[1]) },
         {
           text: `missed ${whole(truth.missed.length)}`,
-          draw: line(theme.missed, { width: 1.5, dash: [3, 3] }),
+          draw: edge(theme.missed, cells ? { alpha: 0.6 } : { width: 1.5, dash: [3, 3] }),
         },
       ]
     : [
-        { text: "positive", draw: line(theme.tones[0]) },
-        { text: "negative", draw: line(theme.tones[1]) },
+        { text: "positive", draw: edge(theme.tones[0]) },
+        { text: "negative", draw: edge(theme.tones[1]) },
       ];
-  if (scene.forbidden) {
-    edges.push({
-      text: "forbidden",
-      draw: (pen, x, y) =>
-        pen.rects([x + 3, y - 5, 10, 10], { colour: theme.shade, outline: theme.grey }),
-    });
-  }
-  edges.push({ text: `full width: |partial correlation| ${frame.scale.toFixed(2)}` });
+  if (scene.forbidden)
+    edges.push({ text: "forbidden", draw: square(theme.shade, { outline: theme.grey }) });
+  const strongest = cells ? "darkest" : "widest";
+  edges.push({ text: `${strongest}: partial correlation of ±${frame.scale.toFixed(2)}` });
   return { nodes, edges };
 }
 
@@ -59,7 +61,7 @@ export class Legend {
     if (theme !== this.theme) this.items.clear();
     this.theme = theme;
     const kept = new Map();
-    for (const [name, entries] of Object.entries(legendEntries(frame, theme, true))) {
+    for (const [name, entries] of Object.entries(legendEntries(frame, theme, { brief: true }))) {
       const items = entries.map((entry) => {
         const key = JSON.stringify([name, entry.text, entry.slot]);
         kept.set(key, this.items.get(key) ?? this.item(entry));

@@ -194,7 +194,7 @@ function drawNames(pen, { scene, graph, selected }, spots, nodes, view) {
       ([u, v, w, h]) => Math.abs(x - u) > halfWidth + w || Math.abs(y - v) > halfHeight + h,
     );
   for (const node of chosen) {
-    const name = shortened(scene.names[node], 22);
+    const name = shortened(scene.names[node], view.complete ? 40 : 22);
     const [x, y] = [spots.x[node], spots.y[node]];
     const [halfWidth, halfHeight] = [textWidth(name, size, pen.theme) / 2 + 1.5, size / 2];
     const gap = spots.radius(node) + (node === selected ? 5 : 1.5);

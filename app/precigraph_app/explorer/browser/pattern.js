@@ -5,7 +5,8 @@ import { marker, mixed } from "./theme.js";
 import { filterText, nodeText, pairText, shortened, whole } from "./words.js";
 
 const BAR = 5;
-const LETTERS = 8;
+// Names are cut short on the screen, where room is scarce. An exported figure can spare more.
+const LETTERS = { screen: 8, file: 32 };
 // Cell sizes in pixels: rows are named above the first, and cells are binned below the second.
 const NAMED_FROM = 10;
 const BINNED_BELOW = 0.7;
@@ -18,7 +19,8 @@ const SCATTERED = 600;
 export function drawPattern(pen, frame, view) {
   const { scene, selected } = frame;
   const { theme } = pen;
-  const grid = makeGrid(ordering(frame), view, 3 + 7 * Math.min(scene.longestName, LETTERS));
+  const letters = view.complete ? LETTERS.file : LETTERS.screen;
+  const grid = makeGrid(ordering(frame), view, 3 + 7 * Math.min(scene.longestName, letters));
   const { area, nodes, row } = grid;
 
   pen.cells([...forbiddenLayers(frame, grid, theme), ...edgeLayers(frame, grid, theme)], area);
@@ -27,7 +29,7 @@ export function drawPattern(pen, frame, view) {
   });
   drawBlocks(pen, frame, grid);
   if (selected >= 0 && row[selected] >= 0) crosshair(pen, grid, row[selected], row[selected]);
-  if (grid.named) drawNames(pen, frame, grid);
+  if (grid.named) drawNames(pen, frame, grid, letters);
 
   const span = Math.ceil(grid.size / grid.cell);
   const notes = [
@@ -51,7 +53,8 @@ function makeGrid(order, view, forNames) {
   const room = Math.min(view.width, view.height) - 4;
   const named = ((room - forNames - BAR) * view.zoom) / count >= NAMED_FROM;
   const margin = BAR + 3 + (named ? forNames : 0);
-  const side = Math.max(Math.floor(Math.min(room - margin, LARGEST * count)), 10);
+  const largest = view.complete ? 2 * LARGEST : LARGEST;
+  const side = Math.max(Math.floor(Math.min(room - margin, largest * count)), 10);
   const [left, top] = [view.width, view.height].map((each) =>
     Math.round((each - side + margin) / 2),
   );
@@ -189,12 +192,12 @@ function drawBlocks(pen, { colours }, grid) {
   }
 }
 
-function drawNames(pen, { scene, selected }, grid) {
+function drawNames(pen, { scene, selected }, grid, letters) {
   const { left, top, width: side } = grid.area;
   grid.nodes.forEach((node, line) => {
     const [x, y] = [grid.x(line + 0.5), grid.y(line + 0.5)];
     const style = { size: Math.min(grid.cell - 1, 10.5), bold: node === selected };
-    const name = () => shortened(scene.names[node], LETTERS);
+    const name = () => shortened(scene.names[node], letters);
     if (y > top && y < top + side)
       pen.text(name(), left - BAR - 5, y, { ...style, align: "right" });
     if (x > left && x < left + side)

@@ -13,7 +13,7 @@ const MARGIN = 16;
 export function saveFigure(name, draw, frame, format) {
   const [width, height] = SIZES[name];
   const plain = { ...frame, selected: -1, focus: null };
-  const { nodes, edges } = legendEntries(plain, PAPER);
+  const { nodes, edges } = legendEntries(plain, PAPER, { cells: name === "pattern" });
   const rows = [...wrapped(nodes, width), ...wrapped(edges, width)];
   const total = height + ROW * (rows.length + 3);
   const canvas = element("canvas");
