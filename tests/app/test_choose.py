@@ -90,3 +90,7 @@ def test_a_bootstrap_at_another_lambda_is_marked_as_such(app):
     state.go_to(state.path.lambdas[0])
     assert "These results are for λ" in text_of(open_tab(app, "Edge stability").info)
     assert "no edge at this λ" in text_of(open_tab(app, "Refit").info)
+
+
+def test_a_link_to_this_page_opens_at_its_own_lambda():
+    assert state_of(open_page("choose", **SMALL, lam=0.2)).lam == 0.2

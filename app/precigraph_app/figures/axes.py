@@ -30,7 +30,8 @@ def lambda_axis(figure: go.Figure, lam: float | None) -> go.Figure:
 
     A line marks `lam`, unless that is 0, which has no place on a log axis.
     """
-    figure.update_xaxes(type="log", autorange="reversed", title_text="Penalty λ", tickformat=".3~g")
+    figure.update_xaxes(type="log", autorange="reversed", title_text="Penalty λ")
+    figure.update_xaxes(tickformat=".3~g", hoverformat=".4~g")
     # Plotly's own ticks on a log axis run into each other towards the end of every decade.
     drawn = [x for trace in figure.data if trace.x is not None for x in trace.x if x and x > 0]
     if drawn:

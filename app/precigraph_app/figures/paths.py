@@ -56,7 +56,7 @@ def curves_figure(
         )
     if log_y:
         figure.update_yaxes(log_axis(pd.concat(list(curves.values()))))
-    figure.update_layout(hovermode="x unified", xaxis_hoverformat=".3g")
+    figure.update_layout(hovermode="x unified")
     return styled(lambda_axis(figure, lam), y=y, height=350)
 
 

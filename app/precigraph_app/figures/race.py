@@ -80,7 +80,7 @@ def starts_figure(solves: pd.DataFrame, measure: str, lam: float) -> go.Figure:
             hovertemplate="%{y:.3~g}",
         )
     lambda_axis(figure, lam if solves["lam"].min() <= lam else None)
-    figure.update_layout(hovermode="x unified", xaxis_hoverformat=".4g", yaxis_rangemode="tozero")
+    figure.update_layout(hovermode="x unified", yaxis_rangemode="tozero")
     return styled(figure, y=f"{measure.capitalize()} for each λ", height=380)
 
 

@@ -59,5 +59,4 @@ def _curve(scores: pd.DataFrame, column: str, name: str, line: dict[str, str]) -
 
 
 def _at(figure: go.Figure, lam: float) -> go.Figure:
-    figure.update_layout(hovermode="x unified").update_xaxes(hoverformat=".4~g")
-    return lambda_axis(figure, lam)
+    return lambda_axis(figure.update_layout(hovermode="x unified"), lam)

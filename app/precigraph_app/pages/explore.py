@@ -13,8 +13,8 @@ from precigraph_app.state import State
 from precigraph_app.widgets.boundary import boundary
 from precigraph_app.widgets.tabs import open_tab
 
-# The height of the menu and the heading, which the explorer leaves free.
-_ABOVE_PIXELS = 130
+# The height of the menu and the heading, and of a warning, which the explorer leaves free.
+_ABOVE_PIXELS, _WARNING_PIXELS = 130, 90
 
 
 @dataclass
@@ -50,7 +50,7 @@ def render(state: State) -> None:
         reference=state.reference,
         frequency=None if state.bootstrap is None else state.bootstrap.frequency,
         solving=job.running,
-        reserve=_ABOVE_PIXELS,
+        reserve=_ABOVE_PIXELS + _WARNING_PIXELS * len(state.data.warnings),
     )
     heading.remarks(estimate)
     # Until the visitor picks a λ, the point on show moves with each one that arrives.

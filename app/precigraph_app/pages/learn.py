@@ -34,7 +34,7 @@ def render(state: State) -> None:
     """Draw the open lesson. No other is computed."""
     _follow_link(state)
     title, tab = open_tab(list(_MENU), key=_TABS_KEY)
-    with tab:
+    with tab, st.container(gap="xsmall"):
         _lesson(state, _MENU[title], state.memo(_Place, keep=True))
 
 

@@ -6,18 +6,13 @@ import streamlit as st
 from precigraph.data.dataset import Dataset
 from precigraph.data.samples import SAMPLES
 from precigraph_app.draft import Draft
+from precigraph_app.panels import raw_data
 from precigraph_app.panels.reading_options import in_page_terms
 from precigraph_app.settings import SampleSource
 from precigraph_app.state import State
 from precigraph_app.text import markdown_text
 from precigraph_app.widgets import controls
 
-# A word in a warning, and the button that follows its advice.
-_REMEDIES = (
-    ("log-returns", "Use log-returns", {"transform": "log-returns"}),
-    ("log(1 + x)", "Use log(1 + x)", {"transform": "log1p"}),
-    ("normal scores", "Use normal scores", {"correlation": "normal-scores"}),
-)
 _NOTES_IN_VIEW = 6
 
 
@@ -39,8 +34,7 @@ def render(state: State, draft: Draft) -> None:
             placeholder="Needed to choose λ by EBIC",
             width=320,
         )
-    for warning in data.warnings:
-        _warning(state, warning)
+    raw_data.render(state)
     notes = [f"- {in_page_terms(note)}" for note in data.notes if note not in data.warnings]
     if notes:
         with st.expander(f"What was guessed or changed ({len(notes)})", expanded=True):
@@ -62,19 +56,10 @@ def _figures(data: Dataset) -> None:
         ("Missing cells", f"{missing:,}", "In the table as it was read."),
         ("Variable groups", f"{len(set(data.labels)):,}" if data.labels else "None", None),
     )
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         for label, value, tooltip in figures:
             st.metric(label, value, help=tooltip, width="content")
 
 
 def _out_of(part: int, whole: int | None) -> str:
     return f"{part:,}" if whole in (None, part) else f"{part:,} of {whole:,}"
-
-
-def _warning(state: State, warning: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.warning(markdown_text(warning), icon=":material/warning:")
-        for word, label, step in _REMEDIES:
-            if word in warning:
-                preparation = state.settings.preparation.updated(**step)
-                st.button(label, on_click=state.change, kwargs={"preparation": preparation})

@@ -9,8 +9,8 @@ from precigraph.export.tables import edge_table
 from precigraph.graph.nodes import neighbours
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
+from precigraph_app.widgets.table import MOST_ROWS
 
-_MOST_ROWS = 50_000
 _COLUMNS: dict[str, Any] = {
     "name": "Name",
     "label": "Label",
@@ -53,9 +53,9 @@ def _edges(state: State, estimate: Estimate, min_frequency: float) -> None:
         table = table[table["frequency"] >= min_frequency]
         caption += f" Frequencies are from the bootstrap at λ = {bootstrap.lam:.4g}"
         caption += f"; {len(table):,} reach {min_frequency:.0%}." if min_frequency else "."
-    if len(table) > _MOST_ROWS:
-        table = table.head(_MOST_ROWS)
-        caption += f" The strongest {_MOST_ROWS:,} are listed; the download has them all."
+    if len(table) > MOST_ROWS:
+        table = table.head(MOST_ROWS)
+        caption += f" The strongest {MOST_ROWS:,} are listed; the download has them all."
     st.markdown(caption)
     if table.empty:
         return

@@ -12,10 +12,13 @@ from precigraph_app.figures import groups as figures
 from precigraph_app.figures.networks import edges_drawn
 from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.chart import chart
+from precigraph_app.widgets.table import show_table
 
 _MAX_GROUPS = 200
 _LISTED = 15
 _FIGURE_WIDTH = 480
+# Smaller differences between two partial correlations are within a solver's tolerance.
+_LEAST_DIFFERENCE = 1e-4
 
 
 def applies(estimate: Estimate) -> bool:
@@ -56,10 +59,10 @@ def _groups(estimate: Estimate, labels: tuple[str, ...]) -> None:
         matrix = figures.block_matrix(blocks, labels)
         chart(matrix, key="block-strengths", alt="The strength of each block of the matrix")
     with st.expander("Table of blocks"):
-        st.dataframe(blocks, hide_index=True)
+        show_table(blocks, "blocks.csv")
         if labels != estimate.data.labels:
             members = pd.DataFrame({"variable": estimate.data.names, "group": labels})
-            st.dataframe(members, hide_index=True)
+            show_table(members, "groups.csv")
 
 
 def _tasks(estimate: Estimate) -> None:
@@ -83,8 +86,12 @@ def _tasks(estimate: Estimate) -> None:
         chart(lines, key="shared-edges", alt="The edges that are strongest in both tasks")
     with different:
         st.markdown("**Largest differences**")
-        lines = figures.task_dumbbells(edges.head(_LISTED), first, second)
-        chart(lines, key="task-differences", alt="The edges that differ most between the tasks")
+        differing = edges[edges["difference"].abs() >= _LEAST_DIFFERENCE].head(_LISTED)
+        if differing.empty:
+            st.info("No edge differs at this λ. Try a smaller λ, or another norm in the sidebar.")
+        else:
+            lines = figures.task_dumbbells(differing, first, second)
+            chart(lines, key="task-differences", alt="The edges that differ most between the tasks")
     plot, table = st.columns(2)
     with plot:
         st.markdown(f"**{edges_drawn(len(edges))}**")
@@ -92,7 +99,8 @@ def _tasks(estimate: Estimate) -> None:
         chart(scatter, key="task-edges", alt="Partial correlations in one task against the other")
     with table:
         titles = {"first": f"in {first}", "second": f"in {second}"}
-        st.dataframe(edges.rename(columns=titles), hide_index=True, height=460)
+        statuses = {"first only": f"only in {first}", "second only": f"only in {second}"}
+        show_table(edges.replace({"status": statuses}).rename(columns=titles), "task-edges.csv")
 
 
 def _tally(edges: pd.DataFrame, first: str, second: str) -> str:

@@ -1,20 +1,26 @@
 """What Explore says around the explorer: the data and model, progress, marks and remarks."""
 
+from typing import TYPE_CHECKING
+
 import streamlit as st
 
 from precigraph.estimate import Estimate
 from precigraph_app import navigation
+from precigraph_app.panels import raw_data
 from precigraph_app.settings import FileSource, SavedSource
 from precigraph_app.sidebar.prior import summary
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
-from precigraph_app.widgets.progress import follow, watch
+from precigraph_app.widgets.progress import follow, pending_point, watch
+
+if TYPE_CHECKING:
+    from precigraph.selection import Choice
 
 # Fixed, so that the network does not move when a progress bar comes or goes.
 _HEIGHT = 52
 _STATUS_WIDTH = 360
 # Work that ends this soon is shown at once, with no flash of a progress bar.
-_QUICK_PATH_SECONDS, _QUICK_POINT_SECONDS = 0.15, 0.5
+_QUICK_PATH_SECONDS = 0.15
 
 
 def render(state: State) -> None:
@@ -22,10 +28,7 @@ def render(state: State) -> None:
     job = state.solve()
     # Asked once: if the path ends during this run, following it brings about the next.
     running = not job.wait(_QUICK_PATH_SECONDS)
-    exact = state.solve_chosen()
-    if exact is not None and exact.wait(_QUICK_POINT_SECONDS):
-        state.receive_chosen(exact)
-        exact = None
+    exact = pending_point(state)
     with st.container(
         horizontal=True,
         vertical_alignment="center",
@@ -47,10 +50,7 @@ def render(state: State) -> None:
     with st.container(key="room-for-errors"):
         if job.error is not None:
             st.error(markdown_text(job.error), icon=":material/error:")
-        for warning in state.data.warnings:
-            st.warning(markdown_text(warning), icon=":material/lightbulb:")
-        if state.data.warnings:
-            st.page_link(navigation.page("data"), label="Check the data, and fix this in a click")
+        raw_data.render(state)
 
 
 def nothing_yet(state: State) -> None:
@@ -71,11 +71,18 @@ def marks(state: State) -> dict[str, float]:
     from precigraph.selection import RULES
 
     automatic = {
-        RULES[rule].title + (" (at the end)" if choice.at_end else ""): choice.lam
+        mark_title(choice): choice.lam
         for rule, choice in solved.choices.items()
         if not any(name.startswith(RULES[rule].title) for name in state.marks)
     }
     return automatic | state.marks
+
+
+def mark_title(choice: "Choice") -> str:
+    """Return what the slider calls a rule's choice."""
+    from precigraph.selection import RULES
+
+    return RULES[choice.rule].title + (" (at the end)" if choice.at_end else "")
 
 
 def remarks(estimate: Estimate) -> None:

@@ -1,8 +1,5 @@
 """The tables of communities and of centralities."""
 
-from typing import Any
-
-import pandas as pd
 import streamlit as st
 
 from precigraph.estimate import Estimate
@@ -11,8 +8,7 @@ from precigraph.graph.nodes import node_table
 from precigraph_app.state import State
 from precigraph_app.text import markdown_text
 from precigraph_app.widgets.progress import computed
-
-_FORMATS = {"label_share": "percent", "strength": "%.3f", "betweenness": "%.4g"}
+from precigraph_app.widgets.table import show_table
 
 
 def communities(state: State, estimate: Estimate) -> None:
@@ -27,7 +23,7 @@ def communities(state: State, estimate: Estimate) -> None:
             f"Found by the Louvain method at λ = {estimate.lam:.4g}, and numbered by size. "
             "Isolated nodes belong to none."
         )
-        _show(table, "communities")
+        show_table(table, "communities.csv")
 
 
 def centralities(state: State, estimate: Estimate) -> None:
@@ -38,11 +34,6 @@ def centralities(state: State, estimate: Estimate) -> None:
         meaning = "Degree counts a node's edges, and strength sums their absolute partial "
         meaning += "correlations. Betweenness is the share of shortest paths through it."
         st.caption(markdown_text(" ".join([meaning, *table.attrs.get("notes", ())])))
-        _show(table.sort_values("strength", ascending=False, kind="stable"), "nodes")
-
-
-def _show(table: pd.DataFrame, key: str) -> None:
-    columns: dict[str, Any] = {name: name.replace("_", " ").capitalize() for name in table}
-    for name in _FORMATS.keys() & columns.keys():
-        columns[name] = st.column_config.NumberColumn(columns[name], format=_FORMATS[name])
-    st.dataframe(table, hide_index=True, column_config=columns, key=key, alt=f"Table of {key}")
+        show_table(
+            table.sort_values("strength", ascending=False, kind="stable"), "centralities.csv"
+        )

@@ -14,6 +14,7 @@ from precigraph.selection.extension import extend_path
 from precigraph.selection.parallel import Workers
 from precigraph_app.figures.criteria import criterion_figure
 from precigraph_app.jobs import Task
+from precigraph_app.panels.heading import mark_title
 from precigraph_app.state import State
 from precigraph_app.text import counted, markdown_text
 from precigraph_app.widgets.boundary import boundary
@@ -161,7 +162,7 @@ def _record(state: State, choice: Choice) -> None:
     """Mark the choice on the slider. The dicts are replaced, as another thread may be reading."""
     title = RULES[choice.rule].title
     others = {name: lam for name, lam in state.marks.items() if not name.startswith(title)}
-    state.marks = others | {title + (" (at the end)" if choice.at_end else ""): choice.lam}
+    state.marks = others | {mark_title(choice): choice.lam}
     state.choices = state.choices | {choice.rule: choice}
 
 

@@ -110,11 +110,15 @@ def _open(state: State, name: str, content: bytes) -> None:
 def _simulation(state: State, source: SimulatedSource) -> None:
     def change(**fields: Any) -> None:
         wanted = state.wanted
+        if fields.keys() == {"n"}:
+            state.change(source=replace(source, **fields))
+            return
         # Names and labels are those of the old draw, so nothing that refers to them is kept.
+        weights = "adaptive" if wanted.model.weights == "adaptive" else None
         state.change(
             source=replace(source, **fields),
             preparation=replace(wanted.preparation, keep_labels=None),
-            model=replace(wanted.model, weights=None, zeros=()),
+            model=replace(wanted.model, weights=weights, zeros=()),
         )
 
     def size(label: str, name: str, least: int, most: int, step: int) -> None:

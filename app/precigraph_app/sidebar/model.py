@@ -13,6 +13,8 @@ from precigraph_app.settings import SampleSource, sample_settings
 from precigraph_app.state import State
 from precigraph_app.widgets import controls
 
+# For the titles that are too long for the sidebar.
+_SHORT_TITLES = {"multitask": "Network per group (multi-task)"}
 _GROUPS: dict[str | Given, str] = {
     "labels": "Pairs of labels",
     "communities": "Pairs of detected communities",
@@ -29,7 +31,7 @@ def model_section(state: State) -> None:
     model = state.settings.model
     controls.pick(
         "Model",
-        {kind: model_class.title for kind, model_class in MODELS.items()},
+        {kind: each.title for kind, each in MODELS.items()} | _SHORT_TITLES,
         model.kind,
         lambda kind: _switch(state, kind),
         key="model",

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from precigraph.data.preparation import CHOICES
+from precigraph.data.preparation import CHOICES, Preparation
 from precigraph.data.table import Table
 from precigraph_app.state import State
+from precigraph_app.text import markdown_text
 from precigraph_app.widgets import controls
 
 _LISTS = {
@@ -17,6 +18,17 @@ _LISTS = {
     "remove": ("Remove", "A factor that all variables share can hide the links between them."),
     "missing": ("Missing values", "The Data page shows how many samples are left."),
 }
+_PHRASES = {
+    "keep_labels": "Variables: {}",
+    "keep_sample_labels": "Samples: {}",
+    "start": "From {}",
+    "end": "To {}",
+    "missing": "Missing values: {}",
+    "top": "The {:,} most variable",
+    "clip": "Clipped at {:g}",
+    "remove": "Removed: {}",
+    "standardize": "Not standardised",
+}
 
 
 def preparation_section(state: State) -> None:
@@ -24,9 +36,11 @@ def preparation_section(state: State) -> None:
     section = st.expander(
         "Preparation", icon=":material/filter_alt:", key="preparation", on_change="rerun"
     )
-    if not section.open:
-        return
     table, preparation = state.data.table, state.settings.preparation
+    if not section.open:
+        if steps := _steps(preparation):
+            st.caption(markdown_text(" · ".join(steps)))
+        return
     with section:
         if table.kind == "samples":
             _sample_steps(state, table)
@@ -50,6 +64,16 @@ def preparation_section(state: State) -> None:
             key="standardize",
             help="Use correlations, so that the network does not depend on units.",
         )
+
+
+def _steps(preparation: Preparation) -> list[str]:
+    """Return a phrase for each step that is in force."""
+    phrases = []
+    for name, value in preparation.changes().items():
+        shown = CHOICES[name][value] if name in CHOICES else value
+        shown = ", ".join(shown) if isinstance(shown, tuple) else shown
+        phrases.append(_PHRASES.get(name, "{}").format(shown))
+    return phrases
 
 
 def _sample_steps(state: State, table: Table) -> None:

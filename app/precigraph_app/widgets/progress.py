@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from precigraph.estimate import Estimate
 from precigraph.path import SolutionPath
 from precigraph_app.compilation import compiling
 from precigraph_app.jobs import Job
@@ -16,7 +17,7 @@ T = TypeVar("T")
 
 COMPILING = "Compiling: first use only, up to a minute"
 # Work that ends this soon is shown at once, with no flash of a progress bar.
-_PATIENCE_SECONDS = 0.15
+_PATIENCE_SECONDS, _QUICK_POINT_SECONDS = 0.15, 0.5
 _POLL_SECONDS = 0.4
 
 
@@ -55,10 +56,23 @@ def computed(state: State, slot: str, key: Hashable, doing: str, call: Callable[
 
 
 def finished_path(state: State) -> SolutionPath | None:
-    """Solve the current path, and return it once no more points are to come."""
+    """Solve the current path and any λ chosen off it, and return it once that is done."""
     job = state.solve()
-    ended = watch(job, "Solving the path") or job.stopped
-    return state.path if ended else None
+    if not (watch(job, "Solving the path") or job.stopped):
+        return None
+    if (exact := pending_point(state)) is not None:
+        follow(exact, f"Solving λ = {state.chosen_lam:g}")
+        return None
+    return state.path
+
+
+def pending_point(state: State) -> Job[Estimate] | None:
+    """Solve a chosen λ that is off the path. Return its job if that takes more than a moment."""
+    job = state.solve_chosen()
+    if job is None or not job.wait(_QUICK_POINT_SECONDS):
+        return job
+    state.receive_chosen(job)
+    return None
 
 
 @st.fragment(run_every=_POLL_SECONDS)

@@ -8,16 +8,17 @@ import streamlit as st
 
 from precigraph import export
 
-_MOST_ROWS = 50_000
-_SHARES = ("frequency", "predictability")
+MOST_ROWS = 50_000
+_SHARES = ("frequency", "predictability", "label_share")
 
 
 def show_table(table: pd.DataFrame, file_name: str) -> None:
     """Draw `table`, with a button that downloads all of it."""
     config = {str(name): _column(str(name), table[name]) for name in table}
-    st.dataframe(table.head(_MOST_ROWS), hide_index=True, column_config=config)
-    if len(table) > _MOST_ROWS:
-        st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows. The download has them all.")
+    alt = "Table of " + file_name.removesuffix(".csv").replace("-", " ")
+    st.dataframe(table.head(MOST_ROWS), hide_index=True, column_config=config, alt=alt)
+    if len(table) > MOST_ROWS:
+        st.caption(f"The first {MOST_ROWS:,} of {len(table):,} rows. The download has them all.")
     offer_table("Download as CSV", lambda: table, file_name)
 
 
@@ -35,9 +36,11 @@ def offer_table(label: str, build: Callable[[], pd.DataFrame], file_name: str) -
 
 
 def _column(name: str, values: pd.Series) -> Any:
-    title = name.replace("_", " ").capitalize()
+    title = name[:1].upper() + name[1:].replace("_", " ")
     if name in _SHARES:
         return st.column_config.ProgressColumn(title, format="%.2f", min_value=0, max_value=1)
     if values.dtype.kind == "f":
-        return st.column_config.NumberColumn(title, format="%.4f" if values.max() < 2 else "%.2f")
+        largest = values.abs().max()
+        digits = "%.3g" if largest < 0.01 else "%.4f" if largest < 2 else "%.2f"
+        return st.column_config.NumberColumn(title, format=digits)
     return title

@@ -1,3 +1,4 @@
+import numpy as np
 from streamlit.testing.v1 import AppTest
 
 import precigraph as pg
@@ -39,3 +40,12 @@ def test_any_two_tasks_can_be_compared():
     app.selectbox[1].select("c").run()
     assert app.caption[0].value.startswith(f"Of {estimate.n_edges} edges")
     assert {"in a", "in c"} < set(app.dataframe[0].value)
+
+
+def test_rounding_error_is_not_shown_as_a_difference_between_tasks():
+    samples = small_data().samples
+    labels = ["a"] * len(samples) + ["b"] * len(samples)
+    twins = pg.Dataset.from_samples(np.vstack([samples, samples[::-1]]), sample_labels=labels)
+    app = shown(pg.fit(twins, pg.MultiTask(), 0.2))
+    assert "No edge differs" in app.info[0].value
+    assert len(app.get("plotly_chart")) == 2

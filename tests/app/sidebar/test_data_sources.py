@@ -37,6 +37,24 @@ def test_the_simulation_follows_its_fields():
     assert state_of(app).data.fingerprint == pg.simulate("circle", 8, 200, 3).fingerprint
 
 
+def test_a_new_draw_keeps_the_prior_knowledge_that_still_applies():
+    app = open_page(**SMALL, model="mtp2", weights="adaptive", zeros='[["V1","V2"]]')
+    settle(control(app, "simulation-n").set_value(50).run())
+    assert state_of(app).model.zeros == (("V1", "V2"),)
+    settle(control(app, "simulation-p").set_value(6).run())
+    assert (state_of(app).model.weights, state_of(app).model.zeros) == ("adaptive", None)
+
+
+def test_raw_counts_are_put_right_from_explore_and_the_sidebar_says_how():
+    counts = np.random.default_rng(0).lognormal(2, 2, (60, 5)).round()
+    content = pd.DataFrame(counts, columns=list("abcde")).to_csv(index=False).encode()
+    app = upload(open_page(**SMALL), UPLOAD, "counts.csv", content)
+    (remedy,) = (button for button in app.button if button.label == "Use log(1 + x)")
+    assert not messages(settle(remedy.click().run()))
+    assert state_of(app).path.data.preparation.transform == "log1p"
+    assert "log(1 + x)" in [each.value.replace("\\", "") for each in app.sidebar.caption]
+
+
 def test_an_upload_is_analysed_and_can_be_returned_to():
     app = upload(open_page(**SMALL), UPLOAD, "mine.csv", table())
     assert state_of(app).path.data.fingerprint == pg.read(table()).fingerprint

@@ -30,7 +30,7 @@ def test_an_optional_number_from_a_link_can_be_emptied():
 
 
 def test_options_whose_titles_are_alike_stay_apart():
-    app = open_page("choose", data="chain", p=8, n_lambdas=20, min_ratio=0.999, lam=0.01)
+    app = open_page("choose", data="chain", p=8, n_lambdas=20, min_ratio=0.999)
     path, points = state_of(app).path, control(app, "choose-lambda")
     assert len(set(points.options)) == len(path)
     settle(points.select(points.options[7]).run())
