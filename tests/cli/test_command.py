@@ -196,6 +196,16 @@ def test_bad_input_exits_2_with_one_message(command, line, cause):
     assert cause in result.err
 
 
+def test_a_fault_shows_its_traceback_only_on_request(command, monkeypatch):
+    monkeypatch.setattr("precigraph.cli.run.run", lambda *arguments: 1 / 0)
+    result = command("fit data.csv")
+    assert result.status == 1
+    assert "ZeroDivisionError" in result.err and result.err.count("\n") == 1
+    monkeypatch.setenv("PRECIGRAPH_TRACEBACK", "1")
+    with pytest.raises(ZeroDivisionError):
+        main(["fit", "data.csv"])
+
+
 def test_no_subcommand_opens_the_dashboard_on_localhost(command, monkeypatch):
     calls = []
     launcher = SimpleNamespace(launch=lambda **options: calls.append(options))

@@ -1,6 +1,7 @@
 """The `precigraph` command. The engine and the dashboard are imported only once they are needed."""
 
 import io
+import os
 import signal
 import sys
 from threading import Event
@@ -74,10 +75,16 @@ def main(arguments: list[str] | None = None) -> None:
         status, message = BAD_INPUT, f"Error: {error.format_message()} (--help lists the options.)"
     except MemoryError:
         status, message = 1, "Error: memory ran out. Use a larger λ, or fewer variables (--top)."
-    except BaseException:
+    except BaseException as error:
         # Libraries turn an interrupt into all manner of errors, most of all while importing.
-        if not _interrupted.is_set():
+        unforeseen = isinstance(error, Exception) and not os.environ.get("PRECIGRAPH_TRACEBACK")
+        if not (unforeseen or _interrupted.is_set()):
             raise
+        status = 1
+        message = (
+            f"Error: something unforeseen went wrong ({type(error).__name__}: {error}). "
+            "To report it, run again with PRECIGRAPH_TRACEBACK=1."
+        )
     if _interrupted.is_set():
         status, message = INTERRUPTED, "Stopped."
     if message:
