@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
+from precigraph.kernels import kernel
 from precigraph.progress import interruptibly
 
 Array = NDArray[Any]
@@ -118,7 +118,7 @@ def conjugate_gradients(
     return x, max_iter
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def mirror_lower(A: Array) -> None:
     """Copy the lower triangle over the upper one, in tiles that stay in cache."""
     p = A.shape[0]
@@ -129,7 +129,7 @@ def mirror_lower(A: Array) -> None:
                     A[i, j] = A[j, i]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def scatter(A: Array, places: Array, out: Array) -> None:
     """out[places, places] = A, leaving out the rows and columns whose place is negative."""
     for i in range(len(places)):

@@ -10,10 +10,10 @@ import heapq
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from precigraph.estimate import Estimate
 from precigraph.graph.adjacency import adjacency, kernel_arrays
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 
 # Sources × arcs: about a third of a second.
@@ -61,7 +61,7 @@ def centralities(estimate: Estimate, seed: int = 0, sources: int | None = None) 
     return table
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _paths_through(starts: Array, neighbours: Array, lengths: Array, origins: Array) -> Array:
     size = len(starts) - 1
     total, routes, owed = np.zeros(size), np.zeros(size), np.zeros(size)

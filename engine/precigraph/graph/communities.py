@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from precigraph.estimate import Estimate, edge_arrays
 from precigraph.graph.adjacency import adjacency, kernel_arrays
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 
 _NAMED_MEMBERS = 12
@@ -88,7 +88,7 @@ def _connected_parts(graph: sparse.csr_array, member: Array) -> Array:
     return connected_components(within, directed=False)[1]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _move_nodes(
     starts: Array, neighbours: Array, weights: Array, strength: Array, order: Array, member: Array
 ) -> None:

@@ -8,11 +8,11 @@ Hinton's "Visualizing data using t-SNE", then draw clusters together and open ga
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from precigraph.graph.adjacency import kernel_arrays
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 from precigraph.progress import check_cancelled
 
@@ -63,7 +63,7 @@ def _principal(points: Array) -> Array:
     return scores * np.where(scores[0] < 0, 1.0, -1.0)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _descend(
     x: Array,
     y: Array,

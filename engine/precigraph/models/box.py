@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, as_csr, cholesky, inverse, log_det, mirror_lower
 from precigraph.models.base import INVALID, Block, Certificate, Matrix
 
@@ -86,7 +86,7 @@ def positive(lam: float) -> float:
     return max(float(lam), 1e-150)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _linear_terms(
     S: Array,
     weights: Array,
@@ -112,7 +112,7 @@ def _linear_terms(
     return total
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _residual_and_dual(
     S: Array,
     weights: Array,

@@ -16,11 +16,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from precigraph.data.dataset import Dataset
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 from precigraph.memory import require_dense
 from precigraph.models.dtrace_pairs import on_diagonal
@@ -208,7 +208,7 @@ class FactorGradient(Gradient):
         return Peaks(keys[:count].copy(), sizes[:count] + error, level)
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _sparse_product(starts: Array, columns: Array, values: Array, A: Array) -> Array:
     Y = np.empty_like(A)
     for i in range(len(A)):
@@ -221,7 +221,7 @@ def _sparse_product(starts: Array, columns: Array, values: Array, A: Array) -> A
     return Y
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _side_by_side(A: Array, a: float, Y: Array, y: float, out: Array) -> None:
     """out = [a A, y Y], rounded once to its own precision."""
     r = A.shape[1]
@@ -233,7 +233,7 @@ def _side_by_side(A: Array, a: float, Y: Array, y: float, out: Array) -> None:
             second[k] = y * Y[i, k]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _collect(
     tile: Array,
     rows: Array,
@@ -262,7 +262,7 @@ def _collect(
     return count
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _entries(Y: Array, A: Array, keys: Array) -> Array:
     """½(Y Aᵀ + A Yᵀ) on the pairs."""
     p, r = A.shape
@@ -275,7 +275,7 @@ def _entries(Y: Array, A: Array, keys: Array) -> Array:
     return values
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _distances(Y: Array, origin: Array) -> Array:
     distances = np.empty(len(Y))
     for i in range(len(Y)):
@@ -286,7 +286,7 @@ def _distances(Y: Array, origin: Array) -> Array:
     return distances
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _in_reach(
     keys: Array, sizes: Array, drift: Array, norms: Array, moved: Array, lam: float
 ) -> Array:

@@ -4,9 +4,9 @@ The entry (i, j) with i ≤ j of a p × p matrix has the key i p + j. A list of 
 """
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 
 
@@ -58,7 +58,7 @@ def subgradient_sizes(x: Array, gradient: Array, penalty: Array) -> Array:
     return np.where(x == 0, at_zero, np.abs(gradient + penalty * np.sign(x)))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def adjacency(keys: Array, p: int) -> tuple[Array, Array, Array]:
     """Both triangles by rows: where rows start, sorted columns, and each entry's place in keys."""
     starts = np.zeros(p + 2, np.int64)

@@ -13,10 +13,10 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from precigraph.errors import InputError
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 
 
@@ -143,7 +143,7 @@ def checked_norm(norm: Any) -> float:
     return math.inf if value == math.inf else int(float(value))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _shrink_euclidean(
     v: Array, t: float, members: Array, bounds: Array, c: Array, y: Array
 ) -> Array:
@@ -172,7 +172,7 @@ def _shrink_euclidean(
     return levels
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _clip_largest(v: Array, t: float, members: Array, bounds: Array, c: Array, y: Array) -> Array:
     """y = v clipped to ±s / c, where s solves Σ (|v| − s / c)₊ / c = t.
 

@@ -7,8 +7,8 @@ of single linkage. Sibson's SLINK builds those from one row of scores at a time,
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 from precigraph.progress import check_cancelled
 
@@ -54,7 +54,7 @@ class Linkage:
         return blocks
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _insert_rows(tile: Array, first: int, parent: Array, height: Array) -> None:
     for offset in range(len(tile)):
         new, score = first + offset, tile[offset]
@@ -67,7 +67,7 @@ def _insert_rows(tile: Array, first: int, parent: Array, height: Array) -> None:
                 parent[i] = new
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _roots(parent: Array, height: Array, lam: float) -> Array:
     roots = np.arange(len(parent))
     for i in range(len(parent) - 1, -1, -1):

@@ -16,7 +16,7 @@ from scipy import sparse
 from precigraph.linalg import Array
 from precigraph.models.box import BoxProblem, positive
 from precigraph.models.feasibility import interior_point
-from precigraph.solvers.bcd_lasso import kernel
+from precigraph.solvers.bcd_lasso import fast_kernel
 from precigraph.solvers.bcd_sweep import Sweeper
 from precigraph.solvers.bcd_twins import find_twins, move_together
 from precigraph.solvers.monitor import Monitor, Start
@@ -126,7 +126,7 @@ def _offer_definite(X: sparse.csr_array, monitor: Monitor) -> None:
             monitor.offer(diagonal + share * (X - diagonal))
 
 
-@kernel
+@fast_kernel
 def _blend(
     W: Array, other: Array, share: float, S: Array, weights: Array, lam: float, nonpositive: bool
 ) -> None:

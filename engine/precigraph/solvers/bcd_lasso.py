@@ -7,27 +7,19 @@ correlated neighbours would take coordinate descent alone hundreds of passes.
 """
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array
 
 # Sums may be reordered, so that they vectorise. Infinities, the known zeros, keep their meaning.
-# A callee that is not inlined is compiled twice, and the two copies round differently: the process
-# that compiled them would run one, and every process that loads the cache the other.
-kernel = njit(
-    cache=True,
-    nogil=True,
-    forceinline=True,
-    error_model="numpy",
-    fastmath={"contract", "reassoc", "nsz", "arcp"},
-)
+fast_kernel = kernel(error_model="numpy", fastmath={"contract", "reassoc", "nsz", "arcp"})
 
 # The rows of scratch space that `solve_lasso` takes, each as long as b. It finds its inputs
 # s − G b and `bound` in the first two.
 SCRATCH_ROWS = 7
 
 
-@kernel
+@fast_kernel
 def solve_lasso(
     G: Array, b: Array, nonnegative: bool, accuracy: float, scratch: Array, factor: Array
 ) -> bool:
@@ -68,7 +60,7 @@ def solve_lasso(
     return True
 
 
-@kernel
+@fast_kernel
 def _newton_step(G: Array, b: Array, accuracy: float, scratch: Array, factor: Array) -> bool:
     """The step to the minimum on b's signs, and G times it, into scratch rows 2 and 3.
 
@@ -115,7 +107,7 @@ def _newton_step(G: Array, b: Array, accuracy: float, scratch: Array, factor: Ar
     return True
 
 
-@kernel
+@fast_kernel
 def _times(G: Array, x: Array, out: Array) -> None:
     """out = G x, four rows at a time. G is too small for a BLAS call to pay."""
     k = len(G)
@@ -131,7 +123,7 @@ def _times(G: Array, x: Array, out: Array) -> None:
             out[c] += x0 * G[a, c]
 
 
-@kernel
+@fast_kernel
 def _solve(G: Array, active: Array, m: int, L: Array, x: Array) -> bool:
     """Overwrite x with G[active, active]⁻¹ x by Cholesky. L's diagonal holds reciprocals."""
     for a in range(m):

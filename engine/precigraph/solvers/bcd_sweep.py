@@ -15,7 +15,7 @@ from scipy import sparse
 
 from precigraph.linalg import Array
 from precigraph.models.box import BoxProblem, positive
-from precigraph.solvers.bcd_lasso import SCRATCH_ROWS, kernel, solve_lasso
+from precigraph.solvers.bcd_lasso import SCRATCH_ROWS, fast_kernel, solve_lasso
 
 # The arithmetic that one call of the kernel may do before Python gets to check for a Stop.
 _WORK_PER_CALL = 2e8
@@ -67,7 +67,7 @@ class Sweeper:
         return sparse.csr_array((values, indices, indptr), shape=self.W.shape)
 
 
-@kernel
+@fast_kernel
 def _sweep(
     S: Array,
     weights: Array,
@@ -155,7 +155,7 @@ def _sweep(
     return p, change, False
 
 
-@kernel
+@fast_kernel
 def _gather(
     W: Array, first: int, last: int, members: Array, b: Array, G: Array, out: Array
 ) -> None:
@@ -173,7 +173,7 @@ def _gather(
         out[a] = -total
 
 
-@kernel
+@fast_kernel
 def _flush(W: Array, first: int, last: int) -> None:
     """Copy rows first … last − 1 into their columns."""
     for i in range(len(W)):
@@ -181,7 +181,7 @@ def _flush(W: Array, first: int, last: int) -> None:
             W[i, j] = W[j, i]
 
 
-@kernel
+@fast_kernel
 def _relax(
     column: Array, w: Array, s: Array, weight: Array, lam: float, headroom: float, omega: float
 ) -> float:
@@ -194,7 +194,7 @@ def _relax(
     return np.sqrt(squares)
 
 
-@kernel
+@fast_kernel
 def _combine(W: Array, members: Array, b: Array, k: int, w: Array) -> None:
     """w = Σ b_a W[members_a], four rows at a time."""
     p = len(w)
@@ -211,7 +211,7 @@ def _combine(W: Array, members: Array, b: Array, k: int, w: Array) -> None:
             w[i] += b0 * r0[i]
 
 
-@kernel
+@fast_kernel
 def _admit(excess: Array, floor: float, members: Array, b: Array, k: int) -> int:
     """Append the worst offenders to the working set. Return its size, or −1 if it has no room."""
     most = k + max(8, k // 2)
@@ -236,7 +236,7 @@ def _admit(excess: Array, floor: float, members: Array, b: Array, k: int) -> int
     return size
 
 
-@kernel
+@fast_kernel
 def _load(
     indptr: Array,
     indices: Array,
@@ -261,7 +261,7 @@ def _load(
                 count[j] += 1
 
 
-@kernel
+@fast_kernel
 def _assemble(index: Array, beta: Array, count: Array, schur: Array) -> tuple[Array, Array, Array]:
     p = len(count)
     # The transpose comes out sorted by a counting sort; each of its rows then meets its twin.

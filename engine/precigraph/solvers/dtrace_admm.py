@@ -8,9 +8,9 @@ is two symmetric products with A and one pass over the upper triangles; Z is nev
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy.linalg import blas
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, norm
 from precigraph.models.dtrace import DTraceProblem
 from precigraph.models.dtrace_pairs import symmetric_matrix
@@ -77,7 +77,7 @@ def _symmetric_product(Y: Array, A: Array, out: Array) -> None:
     blas.dsyr2k(0.5, Y.T, A.T, c=out.T, trans=1, lower=1, overwrite_c=1)
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _sweep(
     work: Array,
     omega: Array,

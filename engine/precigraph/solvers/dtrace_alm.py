@@ -17,8 +17,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, conjugate_gradients, inner, norm
 from precigraph.solvers.dtrace_operator import PairOperator
 from precigraph.solvers.monitor import Start
@@ -115,7 +115,7 @@ class AugmentedLagrangian:
         self.w, self.Qw = self.w + length * d, self.Qw + length * Qd
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _step_length(
     w: Array, d: Array, Qd: Array, argument: Array, thresholds: Array, sigma: float
 ) -> float:

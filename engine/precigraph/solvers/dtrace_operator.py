@@ -7,9 +7,9 @@ through the factor, or through S. Entries are scaled to give Q a unit diagonal.
 """
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, inner
 from precigraph.models.dtrace_gradient import Gradient
 from precigraph.models.dtrace_pairs import adjacency, subgradient_sizes, symmetric_matrix
@@ -63,7 +63,7 @@ def _longest_block(degrees: Array, break_even: int) -> int:
     return min(break_even, int(np.searchsorted(entries, _BLOCK_ENTRIES, side="right")) - 1)
 
 
-@njit(cache=True, nogil=True, fastmath=_REORDER)
+@kernel(fastmath=_REORDER)
 def _gather_blocks(
     starts: Array,
     columns: Array,
@@ -91,7 +91,7 @@ def _gather_blocks(
         at += degree * degree
 
 
-@njit(cache=True, nogil=True, fastmath=_REORDER)
+@kernel(fastmath=_REORDER)
 def _multiply(
     starts: Array,
     columns: Array,

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, matmul
 
 # A dense product does this many times more arithmetic a second than a sparse one.
@@ -73,7 +73,7 @@ class FreeSet:
         return _DENSE_ADVANTAGE * len(self.flat) < self.size**2
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _sparse_sandwich(indptr: Array, columns: Array, outer: Array, inner: Array) -> Array:
     p = len(indptr) - 1
     # Unsigned indices spare every access a test for wrapping around.
@@ -96,7 +96,7 @@ def _sparse_sandwich(indptr: Array, columns: Array, outer: Array, inner: Array) 
     return result
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _row_products(indptr: Array, columns: Array, A: Array, B: Array) -> Array:
     """The entries on the pattern of A Bᵀ, which must be symmetric."""
     result = np.empty(len(columns))

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, cholesky, inner, inverse, log_det
 from precigraph.memory import require_dense
 from precigraph.models.box import BoxProblem
@@ -142,7 +142,7 @@ class Iterate:
             yield np.where(ahead * X > 0.0, ahead, 0.0)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _scan(S: Array, W: Array, X: Array, penalty: Array, nonpositive: bool) -> tuple[Array, float]:
     """How hard each entry is pulled from zero (∞ if it is away already), and the residual."""
     pulls, residual = np.empty(S.shape, dtype=np.float32), 0.0

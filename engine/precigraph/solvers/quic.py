@@ -11,8 +11,8 @@ conjugate gradients on the lasso's current support move them on.
 """
 
 import numpy as np
-from numba import njit
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, conjugate_gradients, inner, norm
 from precigraph.models.box import BoxProblem
 from precigraph.solvers.monitor import Monitor, Start
@@ -112,7 +112,7 @@ def _step_towards(point: Iterate, target: Array, monitor: Monitor) -> float:
     return point.search(lambda step: (x + step * direction, step * slope), monitor)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _sweep(
     rows: Array,
     W: Array,
@@ -153,7 +153,7 @@ def _sweep(
     return worst
 
 
-@njit(cache=True, nogil=True, fastmath=True, forceinline=True)
+@kernel(fastmath=True)
 def _descend_row(
     W: Array, i: int, columns: Array, slopes: Array, penalty: Array, values: Array, accuracy: float
 ) -> float:
@@ -189,7 +189,7 @@ def _descend_row(
     return initial
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@kernel(fastmath=True, inline="always")
 def _add_multiple(total: Array, factor: float, vector: Array) -> None:
     for k in range(len(total)):
         total[k] += factor * vector[k]

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy.linalg import eigvalsh
 
+from precigraph.kernels import kernel
 from precigraph.linalg import Array, cholesky, eigh, gram, inverse, log_det
 from precigraph.models.bounds import bounded_maximiser
 from precigraph.models.box import BoxProblem
@@ -106,7 +106,7 @@ def largest_eigenvalue(X: Array) -> float:
     return float(eigvalsh(X, check_finite=False, driver="ev")[-1])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _clip(Z: Array, rho: Array) -> None:
     for i in range(len(Z)):
         for j in range(len(Z)):
@@ -114,7 +114,7 @@ def _clip(Z: Array, rho: Array) -> None:
         Z[i, i] = rho[i, i]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _support(Z: Array, X: Array, rho: Array, inverse_step: float) -> tuple[Array, float]:
     support, off, total = np.empty(Z.shape, dtype=np.bool_), 0.0, 0.0
     for i in range(len(Z)):
