@@ -27,5 +27,5 @@ def test_plotly_text_has_no_tag_template_or_formula(name):
     assert not re.search(r"[<>$]|%\{", escaped)
 
 
-def test_a_long_label_is_cut_before_it_is_escaped():
-    assert [plotly_text("a<b<c", limit) for limit in (3, 5)] == ["a&lt;…", "a&lt;b&lt;c"]
+def test_a_long_label_loses_its_middle_before_it_is_escaped():
+    assert [plotly_text("a<b<c", limit) for limit in (4, 5)] == ["a&lt;…c", "a&lt;b&lt;c"]

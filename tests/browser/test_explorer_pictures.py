@@ -185,10 +185,11 @@ def test_a_large_graph_is_thinned_on_screen_and_whole_in_its_files(explorer, pag
 
 
 def test_a_saved_pattern_tells_long_names_apart_and_has_a_legend_of_cells(explorer, page):
-    names = [f"Questionnaire item {number}" for number in range(4)]
+    names = [f"Questionnaire item {number}" for number in range(3)] + ["a" * 30 + "z" * 30]
     explorer.show(path_of(noise(4, names=names), nx.path_graph(4)), 0.5)
     figure = ElementTree.fromstring(saved(page, "pattern", "SVG"))
-    assert {*names, "positive"} <= {text.text for text in figure.iter(f"{SVG}text")}
+    texts = {text.text for text in figure.iter(f"{SVG}text")}
+    assert {*names[:3], "a" * 16 + "…" + "z" * 15, "positive"} <= texts
     assert not figure.findall(f".//{SVG}line")
 
 

@@ -19,8 +19,10 @@ const SCATTERED = 600;
 export function drawPattern(pen, frame, view) {
   const { scene, selected } = frame;
   const { theme } = pen;
-  const letters = view.complete ? LETTERS.file : LETTERS.screen;
-  const grid = makeGrid(ordering(frame), view, 3 + 7 * Math.min(scene.longestName, letters));
+  const order = ordering(frame);
+  const spare = view.complete ? Math.floor((view.width - NAMED_FROM * order.nodes.length) / 7) : 0;
+  const letters = Math.min(Math.max(spare - 2, LETTERS.screen), LETTERS.file);
+  const grid = makeGrid(order, view, 3 + 7 * Math.min(scene.longestName, letters));
   const { area, nodes, row } = grid;
 
   pen.cells([...forbiddenLayers(frame, grid, theme), ...edgeLayers(frame, grid, theme)], area);

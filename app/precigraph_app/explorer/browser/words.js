@@ -7,12 +7,15 @@ const NAMED_NEIGHBOURS = 6;
 export const whole = (number) => GROUPED.format(number);
 export const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const rounded = (value, digits = 4) => String(Number(value.toPrecision(digits)));
-export const fixed = (value, digits) => (Number.isNaN(value) ? "–" : minus(value.toFixed(digits)));
+export const fixed = (value, digits) =>
+  Number.isNaN(value) ? "–" : minus(Number(value.toFixed(digits)).toFixed(digits));
 export const tiny = (value) => (value === 0 ? "0" : minus(value?.toExponential(1) ?? "unknown"));
 export const percent = (share) => `${rounded(100 * share, share < 0.1 ? 2 : 3)}%`;
+/** The middle goes, since gene ids and survey items often differ only at their ends. */
 export const shortened = (text, most) => {
   const letters = [...text];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
+  if (letters.length > most) letters.splice(most >> 1, letters.length - most + 1, "…");
+  return letters.join("");
 };
 
 const minus = (text) => text.replace("-", "−");
