@@ -1,6 +1,6 @@
 """A choice of model in a form that can be compared and used as a cache key."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import astuple, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -59,7 +59,8 @@ def groups_in_use(settings: ModelSettings, data: Dataset) -> str | Given:
 
 def build_model(settings: ModelSettings, data: Dataset) -> Model:
     """Return the engine's model for these settings."""
-    settings = replace(settings, groups=groups_in_use(settings, data))
+    zeros = _zeros_in_use(settings.zeros, data)
+    settings = replace(settings, groups=groups_in_use(settings, data), zeros=zeros)
     model_class = MODELS[settings.kind]
     chosen = {name: getattr(settings, name, None) for name in _options(model_class)}
     return model_class(
@@ -83,6 +84,21 @@ def settings_of(model: Model, data: Dataset | None = None, origin: str = "") -> 
     if bounds := options.get("eigenvalue_bounds"):
         options["eigenvalue_bounds"] = tuple(x if 0 < x < np.inf else None for x in bounds)
     return ModelSettings(model.name, zeros=tuple(zeros or ()), **options)
+
+
+def _zeros_in_use(zeros: tuple[Zero, ...], data: Dataset) -> tuple[Zero, ...]:
+    """Pass over those about variables or labels that the preparation has left out."""
+    gone_names = set(data.table.names) - set(data.names)
+    gone_labels = set(data.table.labels or ()) - set(data.labels or ())
+    return tuple(
+        zero
+        for zero in zeros
+        if (
+            gone_names.isdisjoint(zero)
+            if isinstance(zero, tuple)
+            else gone_labels.isdisjoint(astuple(zero))
+        )
+    )
 
 
 def _options(model_class: Any) -> list[str]:

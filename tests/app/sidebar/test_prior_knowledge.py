@@ -73,3 +73,14 @@ def test_eigenvalue_bounds_narrow_the_solvers_and_must_be_in_order(app):
     settle(control(app, "alpha").set_value(2.0).run())
     assert "α < β" in messages(app)
     assert control(app, "alpha").value is None
+
+
+def test_zeros_about_variables_that_are_left_out_wait_for_their_return(app):
+    state, zeros = state_of(app), (("N1", "N2"), ("A1", "N3"), pg.Within("Openness"))
+    whole = state.settings.preparation
+    state.change_model(zeros=zeros)
+    state.change(preparation=whole.updated(keep_labels=("Neuroticism",)))
+    assert not messages(settle(app.run()))
+    assert state.path.model.zeros == zeros[:1]
+    state.change(preparation=whole)
+    assert state_of(settle(app.run())).path.model.zeros == zeros
