@@ -50,7 +50,8 @@ def draw() -> None:
         _take_in_changes(state)
     with st.sidebar:
         for section in _SIDEBAR:
-            with boundary():
+            # With a container each, a section that grows does not fold up those under it.
+            with st.container(), boundary():
                 section(state)
     with boundary():
         page.run()

@@ -99,6 +99,25 @@ def test_data_model_solver_and_a_typed_lambda_make_a_link_to_the_same_view(visit
         expect(colleague.get_by_text("tol (huge) was ignored")).to_be_visible()
 
 
+def test_the_sidebar_stays_as_it_was_left_and_fits_every_models_name(visit):
+    page = visit(data="chain", p=8, n_lambdas=3)
+    page.get_by_text("Expert settings").click()
+    points, model = page.get_by_label("Points on the path"), page.get_by_label("Model", exact=True)
+    points.fill("2")
+    points.press("Enter")
+    page.wait_for_url("**n_lambdas=2*")
+    for name, kind in (
+        ("group lasso", "group"),
+        ("multi-task", "multitask"),
+        ("D-trace", "dtrace"),
+    ):
+        choose(page, "Model", name)
+        page.wait_for_url(f"**model={kind}*")
+        settle(page)
+        assert model.evaluate("box => box.scrollWidth <= box.clientWidth")
+        assert points.is_visible() and points.input_value() == "2"
+
+
 def test_an_upload_keeps_its_names_as_text_and_comes_back_in_the_downloads(visit):
     names = ["<b>x</b>", "[a](b)", "=1+1", ":smile: www.example.org $y$", "**007**"]
     values = np.random.default_rng(0).standard_normal((60, 5)).cumsum(axis=1)

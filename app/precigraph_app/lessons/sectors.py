@@ -54,7 +54,7 @@ class _Study:
         curves = [side.curve for side in self.sides]
         figures = {
             "Both networks of stocks, coloured by sector": networks_figure(
-                points[0].data, self.positions, panels, height=390
+                points[0].data, self.positions, panels, height=360
             ),
         }
         further = {

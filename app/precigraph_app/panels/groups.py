@@ -100,7 +100,8 @@ def _tasks(estimate: Estimate) -> None:
     with table:
         titles = {"first": f"in {first}", "second": f"in {second}"}
         statuses = {"first only": f"only in {first}", "second only": f"only in {second}"}
-        show_table(edges.replace({"status": statuses}).rename(columns=titles), "task-edges.csv")
+        listed = edges.replace({"status": statuses}).round({"difference": 8})
+        show_table(listed.rename(columns=titles), "task-edges.csv")
 
 
 def _tally(edges: pd.DataFrame, first: str, second: str) -> str:
