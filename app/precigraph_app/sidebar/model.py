@@ -13,8 +13,6 @@ from precigraph_app.settings import SampleSource, sample_settings
 from precigraph_app.state import State
 from precigraph_app.widgets import controls
 
-# For the titles that are too long for the sidebar.
-_SHORT_TITLES = {"multitask": "Network per group (multi-task)"}
 _GROUPS: dict[str | Given, str] = {
     "labels": "Pairs of labels",
     "communities": "Pairs of detected communities",
@@ -31,7 +29,7 @@ def model_section(state: State) -> None:
     model = state.settings.model
     controls.pick(
         "Model",
-        {kind: each.title for kind, each in MODELS.items()} | _SHORT_TITLES,
+        {kind: each.title for kind, each in MODELS.items()},
         model.kind,
         lambda kind: _switch(state, kind),
         key="model",

@@ -50,7 +50,7 @@ class MultiTask(Model):
     """
 
     name: ClassVar[str] = "multitask"
-    title: ClassVar[str] = "One network per sample group (multi-task)"
+    title: ClassVar[str] = "Network per group (multi-task)"
     advice: ClassVar[str] = "Compares groups of samples, such as healthy and ill, on shared links."
 
     norm: float = math.inf
@@ -73,14 +73,14 @@ def split_tasks(data: Dataset) -> dict[str, Dataset]:
     """The samples of each label, in the order of the labels' names."""
     if data.sample_labels is None:
         raise InputError(
-            "MultiTask needs labels on the samples, such as healthy and ill, and this data has "
-            "none. Add a sample label file, or a text column that labels the rows."
+            "The multi-task model needs labels on the samples, such as healthy and ill, and this "
+            "data has none. Add a sample label file, or a text column that labels the rows."
         )
     counts = Counter(label for label in data.sample_labels if label != UNLABELLED)
     if len(counts) < 2:
         raise InputError(
-            f"The samples' only label is {next(iter(counts), UNLABELLED)!r}, and MultiTask needs "
-            "two or more tasks. Keep samples of another label too, or use Glasso."
+            f"The samples' only label is {next(iter(counts), UNLABELLED)!r}, and this model needs "
+            "two or more tasks. Keep samples of another label too, or use the graphical lasso."
         )
     if small := [f"{task!r} has {n}" for task, n in counts.items() if n < MIN_SAMPLES]:
         more = f", and {len(small) - 5} more tasks are as small" if len(small) > 5 else ""
