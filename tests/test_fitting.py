@@ -110,3 +110,9 @@ def test_uncorrelated_variables_give_an_empty_graph():
 def test_bad_arguments_are_explained(data, arguments, message):
     with pytest.raises(pg.InputError, match=message):
         pg.fit(**{"data": data, "model": pg.Glasso(), "lam": 0.2, **arguments})
+
+
+def test_the_search_for_the_end_of_the_grid_reports_progress():
+    seen = []
+    pg.fit_path(pg.simulate("chain", p=60, n=100), pg.Glasso(), n_lambdas=2, progress=seen.append)
+    assert any(step.done == 0 and "edges at" in step.message for step in seen)

@@ -103,7 +103,7 @@ def fit_path(
             report(Progress(0, 0, "Finding the range of λ"))
             walk = Walk(data, model, solver, tol, max_iter, max_time, trace, start)
             if grid is None:
-                grid = default_lambdas(walk.problem, data.n_variables, n_lambdas, min_ratio)
+                grid = default_lambdas(walk.problem, data.n_variables, n_lambdas, min_ratio, report)
             elif max_edges is None:
                 check_memory(walk.problem, float(grid[-1]), walk.solver)
             planned = tuple(map(float, grid))

@@ -9,6 +9,7 @@ from precigraph.errors import InputError, NoSolutionError, TooLargeError
 from precigraph.estimate import count_edges
 from precigraph.linalg import Array
 from precigraph.models.base import Problem
+from precigraph.progress import Progress, ProgressCallback
 from precigraph.solvers.driver import solve_point
 from precigraph.solvers.monitor import Budget
 
@@ -22,7 +23,11 @@ def readable_edges(n_variables: int) -> int:
 
 
 def default_lambdas(
-    problem: Problem, n_variables: int, n_lambdas: int = 30, min_ratio: float | None = None
+    problem: Problem,
+    n_variables: int,
+    n_lambdas: int,
+    min_ratio: float | None = None,
+    report: ProgressCallback = lambda progress: None,
 ) -> Array:
     """Log-spaced from λ_max. The grid depends on the data and the model, never on the solver."""
     # With nothing to link, every λ gives the same empty graph.
@@ -30,7 +35,7 @@ def default_lambdas(
     if min_ratio is not None:
         bottom = min_ratio * top
     else:
-        bottom = problem.lambda_floor() or _scout(problem, top, n_variables)
+        bottom = problem.lambda_floor() or _scout(problem, top, n_variables, report)
     return np.geomspace(top, bottom, n_lambdas)
 
 
@@ -51,7 +56,7 @@ def checked_lambdas(lambdas: Any) -> Array:
     return np.unique(values)[::-1]
 
 
-def _scout(problem: Problem, top: float, n_variables: int) -> float:
+def _scout(problem: Problem, top: float, n_variables: int, report: ProgressCallback) -> float:
     """The λ at which the graph has about `readable_edges`, found by a few rough solves.
 
     Steps start small and shrink again when edges come fast: among thousands of genes, one bold
@@ -70,6 +75,7 @@ def _scout(problem: Problem, top: float, n_variables: int) -> float:
             # Ending just past the limit lets the path itself say why it stops.
             return trial
         found = count_edges(problem.publish(point.precision, trial).precision)
+        report(Progress(0, 0, f"Finding the range of λ: about {found:,} edges at {trial:.3g}"))
         if found >= target:
             share = math.log(target / max(edges, 1)) / math.log(found / max(edges, 1))
             return lam * (trial / lam) ** share
