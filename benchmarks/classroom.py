@@ -75,9 +75,10 @@ def _visit(server: driving.Server, number: int, seconds: float) -> tuple[int, li
     """Be one visitor. Returns the number of changes made, and what went wrong."""
     chance, changes = random.Random(number), 0
     with driving.chromium() as browser, driving.visitor(browser) as (page, faults):
-        page.set_default_timeout(60_000)
+        # Five browsers that start at once share the server's cores, so arriving may take longer.
         page.goto(server.url)
         driving.settle(page)
+        page.set_default_timeout(60_000)
         heading, deadline = page.locator(".st-key-heading"), time.monotonic() + seconds
         while time.monotonic() < deadline:
             try:
@@ -101,11 +102,13 @@ def _change(page: Any, number: int, chance: random.Random) -> str:
     """Make one change, and return words that the heading must then have."""
     what = chance.choice(["Data", "Data", "Model", "Model", "λ", "λ", "file"])
     if what == "file":
-        values = pg.simulate("random", p=60, n=100, seed=chance.randrange(10**6)).samples
+        seed = chance.randrange(10**6)
+        values = pg.simulate("random", p=60, n=100, seed=seed).samples
         names = [f"visitor{number}-{column}" for column in np.arange(60)]
         content = pd.DataFrame(values, columns=names).to_csv(index=False).encode()
-        driving.upload(page, f"visitor{number}.csv", content)
-        return f"visitor{number}.csv"
+        # Under the name of the last upload, this one would seem to have arrived at once.
+        driving.upload(page, name := f"visitor{number}-{seed}.csv", content)
+        return name
     if what == "λ":
         slider = page.get_by_role("slider", name="Penalty λ")
         if slider.count():
