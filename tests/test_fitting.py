@@ -115,4 +115,4 @@ def test_bad_arguments_are_explained(data, arguments, message):
 def test_the_search_for_the_end_of_the_grid_reports_progress():
     seen = []
     pg.fit_path(pg.simulate("chain", p=60, n=100), pg.Glasso(), n_lambdas=2, progress=seen.append)
-    assert any(step.done == 0 and "edges at" in step.message for step in seen)
+    assert any(step.done == 0 and "trying" in step.message for step in seen)

@@ -69,13 +69,13 @@ def _scout(problem: Problem, top: float, n_variables: int, report: ProgressCallb
     step = 0.01 if n_variables > 2000 else 0.1
     while lam > floor:
         trial = max(lam * math.exp(-step), floor)
+        report(Progress(0, 0, f"Finding the range of λ: trying {trial:.3g}"))
         try:
             point = solve_point(problem, trial, problem.preferred_solver(), _ROUGH, point)
         except (NoSolutionError, TooLargeError):
             # Ending just past the limit lets the path itself say why it stops.
             return trial
         found = count_edges(problem.publish(point.precision, trial).precision)
-        report(Progress(0, 0, f"Finding the range of λ: about {found:,} edges at {trial:.3g}"))
         if found >= target:
             share = math.log(target / max(edges, 1)) / math.log(found / max(edges, 1))
             return lam * (trial / lam) ** share
