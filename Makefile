@@ -14,7 +14,7 @@ lint: .venv/installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/installed
+bench: .venv/installed-test
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
